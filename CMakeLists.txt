@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.22)
+project(fringe VERSION 0.1.0 DESCRIPTION "A fast, exact fractal explorer" LANGUAGES C)
+
+option(FRINGE_CUDA "Build the CUDA back end if there is an nvcc" ON)
+option(FRINGE_APP "Build the programs; off leaves the engine and its tests" ON)
+option(FRINGE_WINDOW "Build the window; off needs no SDL or OpenGL" ON)
+option(FRINGE_TESTS "Build the tests and benchmarks" ON)
+option(FRINGE_WERROR "Treat warnings as errors" OFF)
+option(FRINGE_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
+set(FRINGE_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+include(GNUInstallDirs)
+include(cmake/Embed.cmake)
+
+# No contraction: only explicit FMAs, so that back ends agree.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wconversion
+  -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wno-format-nonliteral
+  -Wno-missing-field-initializers $<$<BOOL:${FRINGE_WERROR}>:-Werror>)
+add_compile_definitions(_GNU_SOURCE FRINGE_VERSION="${PROJECT_VERSION}")
+include_directories(.)
+if(FRINGE_SANITIZE)
+  add_compile_options(-fsanitize=${FRINGE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${FRINGE_SANITIZE})
+endif()
+if(FRINGE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+# Each library links only to those before it, so a call the other way does not link in the tests.
+add_subdirectory(render)
+if(FRINGE_APP)
+  add_subdirectory(gpu)
+  add_subdirectory(app)
+endif()

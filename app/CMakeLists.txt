@@ -1,0 +1,19 @@
+find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
+include(${PROJECT_SOURCE_DIR}/assets/assets.cmake)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_library(fringe_app STATIC
+  assets.c colormaps.c engines.c location.c settings.c values.c cli/arguments.c
+  export/dive.c export/ffmpeg.c export/parts.c export/picture.c export/video.c
+  files/bookmarks.c files/entries.c files/f3.c files/fringe.c files/ggr.c files/import.c
+  files/kfr.c files/map.c files/npy.c files/output.c files/par.c files/png_read.c
+  files/png_write.c files/save.c files/text.c files/toml.c files/ugr.c)
+embed_assets(fringe_app ${assets})
+target_link_libraries(fringe_app PUBLIC fringe_gpu PNG::PNG ZLIB::ZLIB)
+
+add_executable(fringe
+  cli/devices.c cli/find.c cli/help.c cli/info.c cli/main.c cli/progress.c cli/render.c cli/video.c)
+target_link_libraries(fringe PRIVATE fringe_app)
+file(RELATIVE_PATH window_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/fringe)
+target_compile_definitions(fringe PRIVATE FRINGE_WINDOW_FOLDER="${window_folder}")

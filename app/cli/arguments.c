@@ -1,0 +1,110 @@
+#include "app/cli/cli.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+struct flag {
+    const struct setting *setting;
+    const char *value;
+};
+
+int cli_fail(int status, const struct error *error)
+{
+    fprintf(stderr, "fringe: %s\n", error->text);
+    return status;
+}
+
+/* Reads the flag at words[*at], and moves past it and its value. */
+static bool read_flag(struct flag *flag, const struct subcommand *subcommand, int count, char **words, int *at, struct error *error)
+{
+    const char *word = words[(*at)++], *equals = strchr(word, '=');
+    char name[64] = "output";
+    if (strcmp(word, "-o") != 0)
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(word + 2, "="), word[1] == '-' ? word + 2 : "");
+    if (!(flag->setting = setting_find(name, subcommand->scope)))
+        return FAIL(error, setting_find(name, ~0) ? "%.60s is not for this command; see --help" : "unknown setting %.60s; see --help", word);
+    if (!flag->setting->value)
+        flag->value = "";
+    else if (equals || *at < count)
+        flag->value = equals ? equals + 1 : words[(*at)++];
+    else
+        return FAIL(error, "%s: it needs a value, %s", name, flag->setting->value);
+    return true;
+}
+
+static bool open_location(struct arguments *arguments, const struct subcommand *subcommand, const char *name, struct error *error)
+{
+    struct import import;
+    import_init(&import, arguments->options.entry);
+    bool opened = import_location(&import, name, error);
+    if (opened && import.palette_only) {
+        arguments->location.look.palette = import.location.look.palette;
+        arguments->location.given = GIVEN_COLORMAP;
+    } else if (opened) {
+        location_copy(&arguments->location, &import.location);
+        arguments->location.given &= ~(unsigned)GIVEN_FORMULA; /* so that --function can change it */
+    } else if (import.entry_count && subcommand->scope & FOR_WINDOW && !import.entry) {
+        arguments->choose_from = name;
+        opened = true;
+    } else {
+        for (int i = 0; i < import.entry_count; i++)
+            fprintf(stderr, "%4d  %s\n", i + 1, import.entries[i]);
+    }
+    arguments->warning = import.warning;
+    import_free(&import);
+    return opened;
+}
+
+static bool apply_flags(struct arguments *arguments, const struct flag *flags, bool of_location, struct error *error)
+{
+    struct target target = {.location = &arguments->location, .options = &arguments->options};
+    for (; flags->setting; flags++)
+        if (!(flags->setting->scope & FOR_LOCATION) != of_location && !setting_apply(flags->setting, &target, flags->value, error))
+            return false;
+    if (*target.warning.text)
+        arguments->warning = target.warning;
+    return true;
+}
+
+static bool parse(struct arguments *arguments, const struct subcommand *subcommand, int count, char **words, struct error *error)
+{
+    struct flag *flags = allocate((size_t)count + 1, sizeof *flags), *flag = flags;
+    const char *name = NULL;
+    bool valid = true, only_names = false;
+    for (int at = 0; valid && at < count;) {
+        if (!only_names && !strcmp(words[at], "--"))
+            only_names = true, at++;
+        else if (!only_names && words[at][0] == '-' && words[at][1])
+            valid = read_flag(flag++, subcommand, count, words, &at, error);
+        else if (name || !(subcommand->scope & FOR_LOCATION))
+            valid = FAIL(error, "unexpected \"%.60s\"; see --help", words[at]);
+        else
+            name = words[at++];
+    }
+    /* The run's settings can choose within the file, and the location's override it. */
+    valid = valid && apply_flags(arguments, flags, false, error) &&
+            (!name || open_location(arguments, subcommand, name, error)) &&
+            apply_flags(arguments, flags, true, error) && location_resolve(&arguments->location, error);
+    free(flags);
+    return valid;
+}
+
+int cli_run(const struct subcommand *subcommand, int count, char **words)
+{
+    /* Both then fail the write instead, which is reported and cleaned up after. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    struct arguments arguments = {0};
+    struct error error;
+    location_init(&arguments.location);
+    int status;
+    if (parse(&arguments, subcommand, count, words, &error)) {
+        if (*arguments.warning.text)
+            fprintf(stderr, "fringe: warning: %s\n", arguments.warning.text);
+        status = subcommand->run(&arguments);
+    } else {
+        status = cli_fail(EXIT_BAD_INPUT, &error);
+    }
+    location_free(&arguments.location);
+    return status;
+}

@@ -1,0 +1,38 @@
+/* The command line. Each subcommand is a row of `subcommands` and a file here. */
+#pragma once
+
+#include "app/files/import.h"
+#include "app/settings.h"
+#include "render/engine.h"
+
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2 };
+
+struct arguments {
+    struct location location; /* resolved */
+    struct options options;
+    struct error warning; /* already printed */
+    const char *choose_from; /* for the window: a file whose entry is still to be chosen */
+};
+
+struct subcommand {
+    const char *name, *usage, *help;
+    int scope; /* of the settings that it takes */
+    int (*run)(struct arguments *arguments);
+};
+
+extern const struct subcommand subcommands[]; /* ends with a NULL usage; the first is the window */
+
+int run_render(struct arguments *arguments);
+int run_info(struct arguments *arguments);
+int run_find(struct arguments *arguments);
+int run_video(struct arguments *arguments);
+int run_devices(struct arguments *arguments);
+
+/* Parses what follows the subcommand's name, and runs it. Returns the exit status. */
+int cli_run(const struct subcommand *subcommand, int count, char **words);
+void cli_print_help(const struct subcommand *subcommand);
+/* Prints the error and returns the status. */
+int cli_fail(int status, const struct error *error);
+/* Prints a resolved location, or saves it if there is an --output. */
+int cli_put_location(const struct arguments *arguments);
+void cli_say_shard_is_done(const struct options *options);

@@ -1,0 +1,282 @@
+#include "app/export/picture.h"
+
+#include "app/files/npy.h"
+#include "app/files/png.h"
+#include "app/settings.h"
+#include "render/region.h"
+
+#include <stdlib.h>
+
+enum {
+    STRIP_PIXELS = 1 << 22,
+    /* Beyond this, run-length coding: three times as fast, for files a third larger. */
+    FAST_PNG_PIXELS = 1 << 25
+};
+
+struct exporter {
+    struct picture_job *job;
+    const struct scene *scene;
+    struct engine *engine;
+    struct watch *watch;
+    struct error *error;
+
+    struct plan_request request;
+    struct survey survey;
+    struct paint paint;
+    size_t pixel_bytes[LAYER_COUNT]; /* 0 for a layer that is not wanted */
+    int strip_rows, strips;
+
+    /* The strip in hand. */
+    int top, rows, oversample;
+    bool take_png, take_arrays;
+    uint8_t *planes[LAYER_COUNT];
+    struct png_rows compressed;
+
+    struct output outputs[LAYER_COUNT];
+    struct png_writer png;
+};
+
+static void *plane_at(const struct exporter *e, enum layer layer, const struct row *row)
+{
+    size_t pixel = (size_t)(row->y - e->top) * (size_t)e->scene->width + (size_t)row->x;
+    return e->planes[layer] ? e->planes[layer] + pixel * e->pixel_bytes[layer] : NULL;
+}
+
+static double smooth_count(const struct scene *scene, const struct sample *sample, const struct progress *progress)
+{
+    if (formulas[scene->formula].escapes)
+        return (double)sample->count + 1 - log(log(hypot(progress->z[0], progress->z[1]))) / log(scene->power);
+    return (double)sample->count + (scene->formula == FORMULA_NEWTON ? sample->fraction : 0);
+}
+
+static void take_row(void *context, const struct row *row)
+{
+    const struct exporter *e = context;
+    if (e->take_png)
+        paint_row(&e->paint, row->samples, (size_t)row->width * (size_t)e->oversample, e->oversample, row->width, plane_at(e, LAYER_PNG, row));
+    if (!e->take_arrays)
+        return;
+    const struct sample *samples = row->samples;
+    enum formula formula = e->scene->formula;
+    int64_t limit = e->survey.limit;
+    void *counts = plane_at(e, LAYER_COUNTS, row);
+    double *smooth = plane_at(e, LAYER_SMOOTH, row), *final = plane_at(e, LAYER_FINAL, row);
+    int width = row->width;
+    if (e->pixel_bytes[LAYER_COUNTS] == sizeof(int32_t))
+        for (int x = 0; x < width; x++)
+            ((int32_t *)counts)[x] = (int32_t)sample_count(&samples[x], formula, limit);
+    else
+        for (int x = 0; counts && x < width; x++)
+            ((int64_t *)counts)[x] = sample_count(&samples[x], formula, limit);
+    for (int x = 0; smooth && x < width; x++)
+        smooth[x] = sample_count(&samples[x], formula, limit) < 0 ? NAN : smooth_count(e->scene, &samples[x], &row->progress[x]);
+    for (size_t x = 0; final && x < (size_t)width; x++)
+        memcpy(final + 2 * x, row->progress[x].z, sizeof row->progress[x].z);
+}
+
+static void select_strip(struct exporter *e, int strip)
+{
+    e->top = strip * e->strip_rows;
+    e->rows = MIN(e->strip_rows, e->scene->height - e->top);
+}
+
+static size_t plane_size(const struct exporter *e, enum layer layer)
+{
+    return (size_t)e->rows * (size_t)e->scene->width * e->pixel_bytes[layer];
+}
+
+static bool render_pass(struct exporter *e, bool png, bool arrays)
+{
+    struct plan_request request = e->request;
+    e->take_png = png, e->take_arrays = arrays;
+    request.oversample = e->oversample = png ? e->job->location->supersample : 1;
+    struct region region = {0, e->top, e->scene->width, e->rows, e->oversample, take_row, e, "rendering",
+                            (double)e->top / e->scene->height, (double)(e->top + e->rows) / e->scene->height};
+    struct plan plan;
+    return engine_plan(e->engine, &plan, e->scene, request, e->watch, e->error) &&
+           region_render(e->engine, &plan, e->scene, &region, e->watch, e->error);
+}
+
+static bool render_strip(struct exporter *e, int strip)
+{
+    select_strip(e, strip);
+    bool png = e->planes[LAYER_PNG], arrays = e->planes[LAYER_COUNTS] || e->planes[LAYER_SMOOTH] || e->planes[LAYER_FINAL];
+    /* Arrays sample pixel centres, which a supersampled picture does not. */
+    bool apart = png && arrays && e->job->location->supersample > 1;
+    if (!render_pass(e, png, arrays && !apart) || (apart && !render_pass(e, false, true)))
+        return false;
+    free(e->compressed.chunks);
+    bool fast = (int64_t)e->scene->width * e->scene->height > FAST_PNG_PIXELS;
+    e->compressed = png ? png_compress(e->engine, e->planes[LAYER_PNG], e->scene->width, e->rows, fast) : (struct png_rows){0};
+    return true;
+}
+
+static bool open_outputs(struct exporter *e)
+{
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
+        struct output *output = &e->outputs[layer];
+        if (!e->pixel_bytes[layer])
+            continue;
+        if (!output_open(output, e->job->paths[layer], e->error))
+            return false;
+        if (layer == LAYER_PNG) {
+            char *text = location_write(e->job->location);
+            png_begin(&e->png, output, e->scene->width, e->scene->height, text);
+            free(text);
+        } else {
+            const char *type = layer == LAYER_SMOOTH ? "f8" : layer == LAYER_FINAL ? "c16" : e->pixel_bytes[layer] == 4 ? "i4" : "i8";
+            npy_write_header(output, type, e->scene->width, e->scene->height);
+        }
+    }
+    return true;
+}
+
+static bool append_strip(struct exporter *e, const struct png_rows *rows, uint8_t *const planes[LAYER_COUNT])
+{
+    if (e->pixel_bytes[LAYER_PNG])
+        png_append(&e->png, rows);
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
+        if (layer != LAYER_PNG && e->pixel_bytes[layer])
+            output_write(&e->outputs[layer], planes[layer], plane_size(e, layer));
+        if (!output_check(&e->outputs[layer], e->error))
+            return false;
+    }
+    return watch_check(e->watch, e->error);
+}
+
+static bool commit_outputs(struct exporter *e)
+{
+    struct output *png = &e->outputs[LAYER_PNG];
+    if (png->path)
+        png_end(&e->png);
+    if (png->path && e->job->keep_existing && !(e->job->saved_as = output_commit_as_new(png, e->error)))
+        return false;
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++)
+        if (e->outputs[layer].path && !output_commit(&e->outputs[layer], e->error))
+            return false;
+    return e->job->complete = true;
+}
+
+/* A part is its strip's struct png_rows, less the pointer; the chunks; and then each array. */
+enum { PART_HEAD = offsetof(struct png_rows, chunks) };
+
+static bool save_part(struct exporter *e, const struct parts *parts, int strip)
+{
+    struct output part;
+    if (!render_strip(e, strip) || !parts_open(parts, strip, &part, e->error))
+        return false;
+    output_write(&part, &e->compressed, PART_HEAD);
+    output_write(&part, e->compressed.chunks, e->compressed.size);
+    for (enum layer layer = LAYER_COUNTS; layer < LAYER_COUNT; layer++)
+        output_write(&part, e->planes[layer], plane_size(e, layer));
+    return output_commit(&part, e->error);
+}
+
+static bool join_part(struct exporter *e, const struct parts *parts, int strip)
+{
+    select_strip(e, strip);
+    watch_report(e->watch, "joining", (double)strip / e->strips);
+    size_t size, at = PART_HEAD;
+    uint8_t *bytes = parts_read(parts, strip, &size, e->error), *planes[LAYER_COUNT] = {0};
+    if (!bytes)
+        return false;
+    struct png_rows rows = {.chunks = bytes + at};
+    memcpy(&rows, bytes, MIN(size, at));
+    at += MIN(rows.size, size);
+    for (enum layer layer = LAYER_COUNTS; layer < LAYER_COUNT; at += plane_size(e, layer++))
+        planes[layer] = bytes + MIN(at, size);
+    bool done = at == size ? append_strip(e, &rows, planes) : FAIL(e->error, "%s/%d is damaged; delete it", parts->folder, strip);
+    free(bytes);
+    return done;
+}
+
+static bool export_in_parts(struct exporter *e)
+{
+    const struct picture_job *job = e->job;
+    enum layer first = 0;
+    while (first < LAYER_FINAL && !job->paths[first])
+        first++;
+    char *location = location_write(job->location);
+    const struct tone *tone = &e->survey.tone;
+    char *description = text_format("%s %zu %zu %zu %zu %d %lld %a %a", location, e->pixel_bytes[0], e->pixel_bytes[1],
+                                    e->pixel_bytes[2], e->pixel_bytes[3], e->strip_rows,
+                                    job->survey ? (long long)e->survey.limit : 0, job->survey ? tone->least : 0, job->survey ? tone->high : 0);
+    struct parts parts;
+    parts_init(&parts, job->paths[first], description, e->strips);
+    free(description);
+    free(location);
+
+    bool done = true;
+    for (int strip = 0; done && strip < e->strips; strip++)
+        done = !parts_is_due(&parts, job->shard, 1, strip) || save_part(e, &parts, strip);
+    if (done && parts_claim(&parts)) {
+        done = open_outputs(e);
+        for (int strip = 0; done && strip < e->strips; strip++)
+            done = join_part(e, &parts, strip);
+        done = done && commit_outputs(e);
+    }
+    /* A new name is never asked for twice, so such a job cannot be resumed. */
+    if (job->complete || job->keep_existing)
+        parts_remove(&parts);
+    else if (!done)
+        parts_explain(&parts, e->error);
+    parts_free(&parts);
+    return done;
+}
+
+static bool export_whole(struct exporter *e)
+{
+    bool done = open_outputs(e);
+    for (int strip = 0; done && strip < e->strips; strip++)
+        done = render_strip(e, strip) && append_strip(e, &e->compressed, e->planes);
+    return done && commit_outputs(e);
+}
+
+static bool prepare(struct exporter *e)
+{
+    const struct picture_job *job = e->job;
+    const struct location *location = job->location;
+    const char *const *paths = job->paths;
+    bool automatic = e->scene->iterations == ITERATIONS_AUTO;
+    e->request = (struct plan_request){.exploring = automatic, .oversample = paths[LAYER_PNG] ? location->supersample : 1};
+    e->request.outputs = (paths[LAYER_PNG] ? look_outputs(&location->look, e->scene) : 0) |
+                         (paths[LAYER_SMOOTH] ? OUTPUT_LAST | OUTPUT_FRACTION : 0) |
+                         (paths[LAYER_FINAL] ? OUTPUT_LAST | OUTPUT_ALL_LAST : 0);
+    e->survey = job->survey ? *job->survey : (struct survey){.limit = e->scene->iterations};
+    if (!job->survey && (automatic || paths[LAYER_PNG]) &&
+        !survey_run(&e->survey, e->engine, e->scene, e->request, e->watch, e->error))
+        return false;
+    e->job->limit = e->request.limit = e->survey.limit;
+    if (paths[LAYER_PNG])
+        e->paint = paint_make(&location->look, e->scene, &e->survey);
+
+    int band = png_band_rows(e->scene->width);
+    int64_t bands = MAX(STRIP_PIXELS / e->scene->width / band, 1);
+    if (job->shard.count) /* several strips each even out the work */
+        bands = MIN(bands, divide_up(divide_up(e->scene->height, band), INT64_C(4) * job->shard.count));
+    e->strip_rows = (int)bands * band;
+    e->strips = (int)divide_up(e->scene->height, e->strip_rows);
+
+    const size_t sizes[LAYER_COUNT] = {3, e->survey.limit > INT32_MAX ? 8 : 4, 8, 16};
+    select_strip(e, 0);
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
+        e->pixel_bytes[layer] = paths[layer] ? sizes[layer] : 0;
+        e->planes[layer] = paths[layer] ? reallocate(NULL, plane_size(e, layer), 1) : NULL;
+    }
+    return true;
+}
+
+bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch, struct error *error)
+{
+    struct exporter e = {.job = job, .scene = &job->location->scene, .engine = engine, .watch = watch, .error = error};
+    bool streams = false; /* a device or a pipe has no folder to keep parts in */
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++)
+        streams |= job->paths[layer] && output_is_stream(job->paths[layer]);
+    bool done = prepare(&e) && (job->shard.count || (e.strips > 1 && !streams) ? export_in_parts(&e) : export_whole(&e));
+    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
+        output_discard(&e.outputs[layer]);
+        free(e.planes[layer]);
+    }
+    free(e.compressed.chunks);
+    return done;
+}

@@ -1,0 +1,22 @@
+/* Renders a location to files, in strips, so that memory does not grow with the picture. */
+#pragma once
+
+#include "app/export/parts.h"
+#include "app/location.h"
+
+enum layer { LAYER_PNG, LAYER_COUNTS, LAYER_SMOOTH, LAYER_FINAL, LAYER_COUNT };
+
+struct picture_job {
+    const struct location *location; /* resolved */
+    const char *paths[LAYER_COUNT];  /* NULL for those not wanted */
+    const struct survey *survey;     /* the limit and tone to use; NULL to find them */
+    struct shard shard;
+    bool keep_existing; /* the PNG takes a new name instead of replacing a file */
+
+    /* Results. */
+    bool complete; /* false if other shards have parts to finish */
+    int64_t limit;
+    char *saved_as; /* with keep_existing; the caller frees it */
+};
+
+bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch, struct error *error);

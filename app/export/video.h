@@ -1,0 +1,21 @@
+/* Writes a dive as numbered PNGs or as an MP4. */
+#pragma once
+
+#include "app/export/parts.h"
+#include "app/location.h"
+
+enum { VIDEO_MAX_FRAMES = 10000000 };
+
+struct video_job {
+    const struct location *location; /* resolved */
+    const char *output;              /* NAME.mp4, NAME.png, a name with %05d in it, or a folder */
+    int frames;
+    double fps;
+    struct shard shard;
+
+    bool complete; /* result: false if other shards have parts to finish */
+};
+
+/* Checks the output before any work, and makes its folder if it is one. */
+bool video_prepare(const struct video_job *job, struct error *error);
+bool video_export(struct video_job *job, struct engine *engine, struct watch *watch, struct error *error);

@@ -1,0 +1,118 @@
+#include "app/files/bookmarks.h"
+
+#include "app/files/output.h"
+#include "app/files/text.h"
+#include "app/settings.h"
+
+#include <ctype.h>
+#include <dirent.h>
+#include <errno.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define EXTENSION ".fringe"
+
+static char *xdg_path(const char *variable, const char *fallback, const char *rest)
+{
+    const char *base = getenv(variable), *home = getenv("HOME");
+    if (base && *base == '/')
+        return text_format("%s/fringe/%s", base, rest);
+    const struct passwd *user = home && *home ? NULL : getpwuid(getuid());
+    return text_format("%s/%s/fringe/%s", user ? user->pw_dir : home ? home : ".", fallback, rest);
+}
+
+static char *bookmark_folder(void)
+{
+    return xdg_path("XDG_DATA_HOME", ".local/share", "bookmarks");
+}
+
+/* Whatever would make a name more than a name is written as %XX. */
+static char *bookmark_path(const char *name)
+{
+    char escaped[3 * BOOKMARK_MAX_NAME + 1] = "", *out = escaped;
+    for (const unsigned char *c = (const unsigned char *)name; *c; c++) {
+        bool plain = *c >= ' ' && !strchr("/\\%\x7f", *c) && !(*c == '.' && out == escaped);
+        out += snprintf(out, 4, plain ? "%c" : "%%%02X", *c);
+    }
+    char *folder = bookmark_folder(), *path = text_format("%s/%s" EXTENSION, folder, escaped);
+    free(folder);
+    return path;
+}
+
+static bool name_fits(const char *name)
+{
+    return *name && strlen(name) <= BOOKMARK_MAX_NAME;
+}
+
+/* Frees the path. */
+static bool save(char *path, const struct location *location, struct error *error)
+{
+    char *folder = text_format("%.*s", (int)(strrchr(path, '/') - path), path), *text = location_write(location);
+    bool saved = folder_make(folder, error) && output_save_text(path, text, error);
+    free(text);
+    free(folder);
+    free(path);
+    return saved;
+}
+
+bool bookmark_save(const char *name, const struct location *location, struct error *error)
+{
+    if (!name_fits(name))
+        return FAIL(error, "bookmark: it accepts a name of 1 to %d bytes", BOOKMARK_MAX_NAME);
+    return save(bookmark_path(name), location, error);
+}
+
+char *bookmark_find(const char *name)
+{
+    char *path = name_fits(name) ? bookmark_path(name) : NULL;
+    if (path && !access(path, F_OK))
+        return path;
+    free(path);
+    return NULL;
+}
+
+bool bookmark_forget(const char *name, struct error *error)
+{
+    char *path = bookmark_find(name);
+    bool done = path ? !unlink(path) || FAIL(error, "cannot remove %s: %s", path, strerror(errno))
+                     : FAIL(error, "there is no bookmark \"%.80s\"", name);
+    free(path);
+    return done;
+}
+
+static int is_bookmark(const struct dirent *file)
+{
+    return *file->d_name != '.' && text_ends_with(file->d_name, EXTENSION);
+}
+
+int bookmark_list(char ***names)
+{
+    char *folder = bookmark_folder();
+    struct dirent **files = NULL;
+    int count = scandir(folder, &files, is_bookmark, alphasort);
+    free(folder);
+    count = MAX(count, 0);
+    *names = allocate((size_t)count, sizeof **names);
+    for (int i = 0; i < count; i++) {
+        const char *in = files[i]->d_name, *end = in + strlen(in) - strlen(EXTENSION);
+        for (char *out = (*names)[i] = allocate(strlen(in), 1); in < end; out++) {
+            bool escape = *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
+            *out = (char)(escape ? strtol((char[]){in[1], in[2], 0}, NULL, 16) : *in);
+            in += escape ? 3 : 1;
+        }
+        free(files[i]);
+    }
+    free(files);
+    return count;
+}
+
+char *last_view_path(void)
+{
+    return xdg_path("XDG_STATE_HOME", ".local/state", "last" EXTENSION);
+}
+
+bool last_view_save(const struct location *location, struct error *error)
+{
+    return save(last_view_path(), location, error);
+}

@@ -1,0 +1,154 @@
+#include "app/assets.h"
+#include "app/files/bookmarks.h"
+#include "app/files/png.h"
+#include "app/files/readers.h"
+
+#include <errno.h>
+#include <regex.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A format is known by its extension, or else by the first pattern that a line matches. */
+static const struct format {
+    const char *extension, *pattern;
+    reader *read;
+} formats[] = {
+    {".ggr", "^ *GIMP +Gradient", ggr_read},
+    {".ugr", "^[ \t]*gradient:", ugr_read},
+    {".gradient", NULL, ugr_read},
+    {".kfp", NULL, kfp_read},
+    {".kfr", "^[ \t]*(Re|Zoom|FractalType|Colors)[ \t]*:", kfr_read},
+    {".toml", "^[ \t]*(program[ \t]*=|location\\.|\\[ *location *\\])", f3_read},
+    {".par", "^[^#;=]*\\{", par_read},
+    {".fringe", "^[ \t]*[a-z-]+[ \t]*=", fringe_read},
+    {".map", "^[ \t]*[0-9]+[ \t]+[0-9]+[ \t]+[0-9]+", map_read},
+};
+
+void import_init(struct import *import, const char *entry)
+{
+    *import = (struct import){.entry = entry};
+    location_init(&import->location);
+}
+
+void import_free(struct import *import)
+{
+    location_free(&import->location);
+    for (int i = 0; i < import->entry_count; i++)
+        free(import->entries[i]);
+    free(import->entries);
+}
+
+static bool has_line(const char *text, const char *pattern)
+{
+    /* The start says enough, and matching can be slow on a long line. */
+    char *head = text_format("%.*s", 1 << 16, text);
+    regex_t regex;
+    bool found = false;
+    if (pattern && !regcomp(&regex, pattern, REG_EXTENDED | REG_ICASE | REG_NEWLINE | REG_NOSUB)) {
+        found = !regexec(&regex, head, 0, NULL, 0);
+        regfree(&regex);
+    }
+    free(head);
+    return found;
+}
+
+bool import_bytes(struct import *import, const char *bytes, size_t size, const char *name, struct error *error)
+{
+    char *text = text_decode(bytes, size, error);
+    if (!text)
+        return false;
+    const struct format *format = NULL;
+    for (size_t i = 0; name && !format && i < COUNT_OF(formats); i++)
+        format = text_ends_with(name, formats[i].extension) ? &formats[i] : NULL;
+    for (size_t i = 0; !format && i < COUNT_OF(formats); i++)
+        format = has_line(text, formats[i].pattern) ? &formats[i] : NULL;
+
+    bool done = !text[strspn(text, " \t\n")] ? FAIL(error, "it is empty")
+                : format ? format->read(import, text, error)
+                         : FAIL(error, "it is not a location or a palette that Fringe knows "
+                                       "(.fringe, .png, .kfr, .f3.toml, .par, .map, .ggr, .ugr, .kfp)");
+    free(text);
+    return done;
+}
+
+static bool import_stream(struct import *import, FILE *file, const char *path, struct error *error)
+{
+    char *bytes = allocate(TEXT_MAX_BYTES + 1, 1);
+    size_t size = fread(bytes, 1, PNG_SIGNATURE_BYTES, file);
+    bool done;
+    if (size == PNG_SIGNATURE_BYTES && !memcmp(bytes, PNG_SIGNATURE, size)) {
+        char *text = png_read_location(file, error);
+        done = text && import_bytes(import, text, strlen(text), NULL, error);
+        free(text);
+    } else {
+        size += fread(bytes + size, 1, TEXT_MAX_BYTES + 1 - size, file);
+        done = ferror(file) ? FAIL(error, "%s", strerror(errno)) : import_bytes(import, bytes, size, path, error);
+    }
+    free(bytes);
+    return done;
+}
+
+bool import_file(struct import *import, const char *path, struct error *error)
+{
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return FAIL(error, "%s: %s", path, strerror(errno));
+    bool done = import_stream(import, file, path, error);
+    fclose(file);
+    return done || FAIL_IN(error, "%s", path);
+}
+
+bool import_location(struct import *import, const char *name, struct error *error)
+{
+    if (!access(name, F_OK))
+        return import_file(import, name, error);
+    char *bookmark = bookmark_find(name);
+    int place = asset_index(TOUR_FOLDER, name);
+    const struct asset *asset = place < 0 ? NULL : asset_at(TOUR_FOLDER, place);
+    bool done = bookmark ? import_file(import, bookmark, error)
+                : asset  ? import_bytes(import, asset->text, strlen(asset->text), asset->path, error)
+                         : FAIL(error, "%s: no such file, bookmark or place of the tour", name);
+    free(bookmark);
+    return done;
+}
+
+bool import_palette(struct palette *palette, const char *path, const char *entry, struct error *warning, struct error *error)
+{
+    struct import import;
+    import_init(&import, entry);
+    bool done = import_file(&import, path, error) &&
+                (import.location.given & GIVEN_COLORMAP || FAIL(error, "%s: it holds no colours", path));
+    if (done)
+        *palette = import.location.look.palette, *warning = import.warning;
+    import_free(&import);
+    return done;
+}
+
+void import_ignores(struct import *import, const char *what)
+{
+    struct error before = import->warning;
+    if (!strstr(before.text, what))
+        error_set(&import->warning, "%s%s%s", before.text, *before.text ? ", " : "Not reproduced: ", what);
+}
+
+bool import_zoom(struct import *import, const char *zoom, struct error *error)
+{
+    struct wide value;
+    if (!wide_read(&value, zoom) || value.mantissa <= 0)
+        return FAIL(error, "the zoom is \"%.40s\", which %s", zoom,
+                    strchr(zoom, ',') ? "has a comma; use a decimal point" : "is not a number above 0");
+    char *radius = wide_write(wide_divide(wide_from(2), value), 15);
+    bool done = location_set(&import->location, "radius", error, "%s", radius);
+    free(radius);
+    return done;
+}
+
+bool import_transform(struct import *import, double rotation, double stretch_log2, double stretch_angle, struct error *error)
+{
+    /* A squeeze is a stretch at right angles. */
+    struct location *location = &import->location;
+    stretch_angle = stretch_log2 == 0 ? 0 : stretch_log2 < 0 ? stretch_angle + 90 : stretch_angle;
+    return location_set(location, "rotation", error, "%.14g", rotation) &&
+           location_set(location, "stretch", error, "%.14g", exp2(fabs(stretch_log2))) &&
+           location_set(location, "stretch-angle", error, "%.14g", stretch_angle);
+}

@@ -1,0 +1,31 @@
+/* A file that is written under a temporary name, and takes its real one only when it is whole. */
+#pragma once
+
+#include "render/base.h"
+
+struct output {
+    int fd;
+    char *path;      /* NULL until opened */
+    char *temporary; /* NULL if the path is a device or a pipe, which is written directly */
+    int failure;     /* errno of the first write that failed */
+};
+
+/* Zeroed is closed. Every open ends in a commit or a discard. */
+bool output_open(struct output *output, const char *path, struct error *error);
+/* A failure is kept, for output_check and the commit to report. */
+void output_write(struct output *output, const void *bytes, size_t size);
+bool output_check(const struct output *output, struct error *error);
+bool output_commit(struct output *output, struct error *error);
+/* Never overwrites: it numbers the name if it must. Returns the path, which the caller frees. */
+char *output_commit_as_new(struct output *output, struct error *error);
+/* Harmless on a closed output. */
+void output_discard(struct output *output);
+
+/* Whether it is a device or a pipe. */
+bool output_is_stream(const char *path);
+/* Whether a file could be written there. */
+bool output_probe(const char *path, struct error *error);
+/* Writes a whole file, through to the disk. */
+bool output_save_text(const char *path, const char *text, struct error *error);
+/* Makes a folder and its parents, if they are missing. */
+bool folder_make(const char *path, struct error *error);

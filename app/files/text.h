@@ -1,0 +1,29 @@
+/* Text as people and other programs save it, made plain in one place. */
+#pragma once
+
+#include "render/base.h"
+
+enum { TEXT_MAX_BYTES = 16 << 20 };
+
+/* Returns UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark,
+ * or else Windows-1252. The caller frees it. */
+char *text_decode(const char *bytes, size_t size, struct error *error);
+
+/* Walks the lines of a text, cutting it up in place. */
+struct lines {
+    char *rest;
+    int number; /* of the line last returned, from 1 */
+};
+
+/* The next line that is not blank, trimmed; NULL at the end. */
+char *lines_next(struct lines *lines);
+/* Cuts a line at its first `separator`. Returns what follows, or NULL; both sides are trimmed. */
+char *text_split(char **line, char separator);
+/* The next run of anything but white space, cut out in place; NULL at the end. */
+char *text_word(char **rest);
+char *text_trim(char *text);
+bool text_ends_with(const char *text, const char *ending); /* in any letter case */
+/* A finite decimal number and nothing else, whatever the locale. */
+bool text_to_number(const char *text, double *value);
+/* The same, with an error that says what `name` should have been. */
+bool text_need_number(const char *name, const char *text, double *value, struct error *error);

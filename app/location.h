@@ -1,0 +1,28 @@
+/* A location is what a user saves: a scene, and how it looks. A value, like a scene. */
+#pragma once
+
+#include "render/colour.h"
+
+/* Settings whose default depends on others. */
+enum {
+    GIVEN_FORMULA = 1,
+    GIVEN_CENTER = 2,
+    GIVEN_RADIUS = 4,
+    GIVEN_AXIS = 8,
+    GIVEN_COLORMAP = 16,
+    GIVEN_SIZE = 32
+};
+
+struct location {
+    struct scene scene;
+    struct look look;
+    int supersample;
+    unsigned given;
+};
+
+void location_init(struct location *location);
+void location_free(struct location *location);
+/* `to` is already initialised. */
+void location_copy(struct location *to, const struct location *from);
+/* Gives what was not given its fractal's default, and checks the whole. */
+bool location_resolve(struct location *location, struct error *error);

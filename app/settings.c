@@ -1,0 +1,187 @@
+#include "app/settings.h"
+
+#include "app/assets.h"
+#include "app/colormaps.h"
+#include "app/values.h"
+#include "render/expression.h"
+#include "render/region.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#define CHOICES(...) .choices = (const char *const[]){__VA_ARGS__, NULL}
+#define IN_LOCATION(field) .offset = offsetof(struct location, field)
+#define IN_OPTIONS(field) .offset = offsetof(struct options, field)
+#define BETWEEN(least, most) .low = (least), .high = (most)
+#define PAIR "RE,IM: two decimals from -1e6 to 1e6, of up to 1100000 digits"
+
+/* clang-format off */
+const struct setting settings[] = {
+    {"format", "N", "The version of the .fringe format", FOR_LOCATION,
+     read_format, write_format, .accepts = "1"},
+    {"formula", "NAME", "The fractal", FOR_LOCATION,
+     read_formula, write_formula, .given = GIVEN_FORMULA},
+    {"power", "N", "The power of z in the escape-time formulas", FOR_LOCATION,
+     read_whole, write_power, "a whole number from 2 to 64",
+     IN_LOCATION(scene.power), BETWEEN(2, MAX_POWER)},
+    {"julia", "RE,IM", "Fix c, and start z at the pixel", FOR_LOCATION,
+     read_julia, write_julia, PAIR "; or off", CHOICES("off")},
+    {"function", "F", "Newton's f(z), such as z^3 - 2z - 5", FOR_LOCATION,
+     read_function, write_function, .accepts = "a formula in z of up to 500 bytes"},
+    {"center", "RE,IM", "The middle of the picture", FOR_LOCATION,
+     read_center, write_center, PAIR, .given = GIVEN_CENTER},
+    {"radius", "R", "Half the picture's height in the plane", FOR_LOCATION,
+     read_radius, write_radius, "a number from 1e-1000000 to 1e6", .given = GIVEN_RADIUS},
+    {"rotation", "DEGREES", "Turn the view", FOR_LOCATION,
+     read_number, write_number, "a number from -1e6 to 1e6",
+     IN_LOCATION(scene.rotation), BETWEEN(-1e6, 1e6)},
+    {"stretch", "FACTOR", "Span more of the plane one way, and less across it", FOR_LOCATION,
+     read_number, write_number, "a number from 1 to 1e12",
+     IN_LOCATION(scene.stretch), BETWEEN(1, MAX_STRETCH)},
+    {"stretch-angle", "DEGREES", "That way, from the real axis", FOR_LOCATION,
+     read_number, write_number, "a number from -1e6 to 1e6",
+     IN_LOCATION(scene.stretch_angle), BETWEEN(-1e6, 1e6)},
+    {"imaginary-axis", "WAY", "Where the imaginary axis points", FOR_LOCATION,
+     read_flag, write_flag, CHOICES("up", "down"),
+     IN_LOCATION(scene.axis_down), .given = GIVEN_AXIS},
+    {"size", "WxH", "The picture's size in pixels", FOR_LOCATION,
+     read_size, write_size, "WIDTHxHEIGHT, from 1x1 to 65536x65536", .given = GIVEN_SIZE},
+    {"iterations", "N", "The most steps for a pixel", FOR_LOCATION,
+     read_iterations, write_iterations, "a whole number from 1 to 1e15, or auto", CHOICES("auto")},
+    {"escape-radius", "R", "An orbit beyond this has escaped", FOR_LOCATION,
+     read_number, write_escape_radius, "a number from 2 to 1e100",
+     IN_LOCATION(scene.escape_radius), BETWEEN(2, MAX_ESCAPE_RADIUS)},
+    {"colormap", "NAME", "A built-in name, or a .map, .ggr, .ugr or .kfp file", FOR_LOCATION,
+     read_colormap, write_colormap, .given = GIVEN_COLORMAP},
+    {"mapping", "NAME", "How counts spread over the colormap", FOR_LOCATION,
+     read_choice, write_choice, CHOICES("balanced", "linear", "log", "histogram"),
+     IN_LOCATION(look.mapping)},
+    {"density", "FACTOR", "Run through the colormap this many times as fast", FOR_LOCATION,
+     read_number, write_number, "a number from 0.001 to 1000",
+     IN_LOCATION(look.density), BETWEEN(1e-3, 1e3)},
+    {"offset", "SHARE", "Start this far along the colormap", FOR_LOCATION,
+     read_number, write_number, "a number from -1e6 to 1e6",
+     IN_LOCATION(look.offset), BETWEEN(-1e6, 1e6)},
+    {"counts-as", "KIND", "Colour by the smooth count, or in plain bands", FOR_LOCATION,
+     read_flag, write_flag, CHOICES("smooth", "bands"), IN_LOCATION(look.banded)},
+    {"shading", "KIND", "Darken by distance to the set, light the slopes, or both", FOR_LOCATION,
+     read_choice, write_choice, CHOICES("none", "distance", "slope", "both"),
+     IN_LOCATION(look.shading)},
+    {"basins", "KIND", "Colour Newton's method by steps, by root, or both", FOR_LOCATION,
+     read_choice, write_basins, CHOICES("both", "steps", "root"), IN_LOCATION(look.basins)},
+    {"supersample", "N", "Average NxN samples in each pixel of a PNG", FOR_LOCATION,
+     read_whole, write_whole, "a whole number from 1 to 8",
+     IN_LOCATION(supersample), BETWEEN(1, MAX_OVERSAMPLE)},
+
+    {"output", "FILE", "The picture or the video; -o for short", FOR_RENDER | FOR_VIDEO | FOR_INFO,
+     read_text, NULL, "a file's name", IN_OPTIONS(output)},
+    {"counts", "FILE.npy", "Escape counts, -1 where there is none", FOR_RENDER,
+     read_text, NULL, "a file's name", IN_OPTIONS(counts)},
+    {"smooth", "FILE.npy", "Smooth counts, NaN where there is none", FOR_RENDER,
+     read_text, NULL, "a file's name", IN_OPTIONS(smooth)},
+    {"final", "FILE.npy", "Last iterates", FOR_RENDER,
+     read_text, NULL, "a file's name", IN_OPTIONS(final)},
+    {"shard", "I/N", "Do one of N parts; auto asks Slurm or MPI", FOR_RENDER | FOR_VIDEO,
+     read_shard, NULL, "I/N with I from 0 to N and N up to 100000, or auto", CHOICES("auto"),
+     .high = 100000},
+    {"fps", "N", "Frames a second (60)", FOR_VIDEO,
+     read_number, NULL, "a number from 1 to 240", IN_OPTIONS(fps), BETWEEN(1, 240)},
+    {"zoom-rate", "N", "Doublings a second (1)", FOR_VIDEO,
+     read_number, NULL, "a number from 0.01 to 100", IN_OPTIONS(zoom_rate), BETWEEN(0.01, 100)},
+    {"duration", "SECONDS", "Set the rate by the video's length", FOR_VIDEO,
+     read_number, NULL, "a number from 0.01 to 1e5", IN_OPTIONS(duration), BETWEEN(0.01, 1e5)},
+    {"frames", "N", "Set the rate by the number of frames", FOR_VIDEO,
+     read_whole, NULL, "a whole number from 2 to 1e7", IN_OPTIONS(frames), BETWEEN(2, 1e7)},
+    {"check", NULL, "Compare each kernel with the CPU's, and time both", FOR_DEVICES,
+     read_flag, NULL, IN_OPTIONS(check)},
+    {"entry", "NAME", "Which entry of a .par or .ugr file, by name or number", FOR_ALL_RUNS,
+     read_text, NULL, "an entry's name or number", IN_OPTIONS(entry)},
+    {"backend", "NAME", "Where to compute", FOR_ALL_RUNS,
+     read_choice, NULL, CHOICES("auto", "cuda", "cpu"), IN_OPTIONS(backend)},
+    {"threads", "N", "CPU threads (one for each core)", FOR_ALL_RUNS,
+     read_whole, NULL, "a whole number from 1 to 1024",
+     IN_OPTIONS(threads), BETWEEN(1, CPU_MAX_THREADS)},
+    {"simd", "NAME", "The CPU's instruction set", FOR_ALL_RUNS,
+     read_simd, NULL, .choices = simd_names, IN_OPTIONS(simd)},
+    {"screenshot-dir", "DIR", "Where the window saves pictures (the current folder)", FOR_ALL_RUNS,
+     read_text, NULL, "a folder's name", IN_OPTIONS(screenshot_dir)},
+    {0},
+};
+/* clang-format on */
+
+const struct setting *setting_find(const char *name, int scope)
+{
+    for (const struct setting *setting = settings; setting->name; setting++)
+        if (setting->scope & scope && !strcasecmp(setting->name, name))
+            return setting;
+    return NULL;
+}
+
+bool setting_choice(const struct setting *setting, int index, char *choice, size_t size)
+{
+    const char *text = NULL;
+    struct asset_name name;
+    if (setting->read == read_formula) {
+        text = index < FORMULA_COUNT ? formulas[index].name : NULL;
+    } else if (setting->read == read_function) {
+        text = index < FUNCTION_PRESET_COUNT ? function_presets[index].text : NULL;
+    } else if (setting->read == read_colormap && asset_at(COLORMAP_FOLDER, index)) {
+        name = asset_name(asset_at(COLORMAP_FOLDER, index));
+        text = name.text;
+    } else if (setting->choices) {
+        text = setting->choices[index];
+    }
+    snprintf(choice, size, "%s", text ? text : "");
+    return text;
+}
+
+bool setting_apply(const struct setting *setting, struct target *target, const char *text, struct error *error)
+{
+    error->text[0] = '\0';
+    if (setting->read(setting, target, text, error)) {
+        if (setting->given)
+            target->location->given |= setting->given;
+        return true;
+    }
+    if (*error->text)
+        return FAIL_IN(error, "%s", setting->name);
+
+    char accepts[256] = "", choice[64];
+    for (int i = 0; !setting->accepts && setting_choice(setting, i, choice, sizeof choice); i++)
+        snprintf(accepts + strlen(accepts), sizeof accepts - strlen(accepts), "%s%s", i ? ", " : "", choice);
+    bool comma = strchr(text, ',') && !strchr(setting->value, ',') && setting->accepts;
+    return FAIL(error, "%s: got \"%.60s%s\"%s; it accepts %s", setting->name, text, strlen(text) > 60 ? "..." : "",
+                comma ? ", with a comma (use a decimal point, and no separators)" : "",
+                setting->accepts ? setting->accepts : accepts);
+}
+
+bool location_set(struct location *location, const char *name, struct error *error, const char *format, ...)
+{
+    char *text = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        return FAIL(error, "out of memory");
+    struct target target = {.location = location, .from_file = true};
+    bool applied = setting_apply(setting_find(name, FOR_LOCATION), &target, text, error);
+    free(text);
+    return applied;
+}
+
+char *location_write(const struct location *location)
+{
+    char *text = text_format("%s", "");
+    for (const struct setting *setting = settings; setting->name; setting++) {
+        char *value = setting->write ? setting->write(setting, location) : NULL;
+        if (value) {
+            char *longer = text_format("%s%s = %s\n", text, setting->name, value);
+            free(text);
+            free(value);
+            text = longer;
+        }
+    }
+    return text;
+}

@@ -1,0 +1,70 @@
+/* The one table of settings, behind flags, files, the command bar and --help. */
+#pragma once
+
+#include "app/location.h"
+#include "render/cpu/cpu.h"
+
+enum { LOCATION_FORMAT = 1 };
+
+enum backend_choice { BACKEND_AUTO, BACKEND_CUDA, BACKEND_CPU };
+
+/* Settings that describe a run, and are not saved. Texts are borrowed. */
+struct options {
+    enum backend_choice backend;
+    enum simd simd;
+    int threads;
+    const char *screenshot_dir, *entry;
+    const char *output, *counts, *smooth, *final;
+    int shard, shards; /* shards is 0 for a whole job */
+    double fps, zoom_rate, duration;
+    int frames;
+    bool check;
+};
+
+/* Who takes a setting. */
+enum {
+    FOR_LOCATION = 1,
+    FOR_WINDOW = 2,
+    FOR_RENDER = 4,
+    FOR_VIDEO = 8,
+    FOR_DEVICES = 16,
+    FOR_INFO = 32,
+    FOR_ALL_RUNS = FOR_WINDOW | FOR_RENDER | FOR_VIDEO | FOR_DEVICES | FOR_INFO
+};
+
+/* What settings are applied to. */
+struct target {
+    struct location *location;
+    struct options *options; /* NULL where only a location's settings are allowed */
+    bool from_file;          /* then a value may not name another file */
+    struct error warning;    /* set by some, when they succeed */
+};
+
+struct setting {
+    const char *name;
+    const char *value; /* a placeholder such as RE,IM; NULL for a switch */
+    const char *help;
+    int scope;
+    /* On false, the error may be left empty: `accepts` or `choices` then explains. */
+    bool (*read)(const struct setting *setting, struct target *target, const char *text, struct error *error);
+    /* The caller frees the text. NULL if the setting does not apply to this location. */
+    char *(*write)(const struct setting *setting, const struct location *location);
+    const char *accepts;
+    const char *const *choices; /* ends with NULL */
+    size_t offset;              /* of the field, in struct location or struct options */
+    double low, high;
+    unsigned given;
+};
+
+extern const struct setting settings[]; /* ends with a NULL name */
+
+/* In any letter case. NULL if there is none in `scope`. */
+const struct setting *setting_find(const char *name, int scope);
+/* The error names the setting and what it accepts. The target may then be half changed. */
+bool setting_apply(const struct setting *setting, struct target *target, const char *text, struct error *error);
+/* For importers: applies one of a location's settings by name. */
+PRINTF_LIKE(4) bool location_set(struct location *location, const char *name, struct error *error, const char *format, ...);
+/* The values that a setting offers, one by one, for help and completion. False past the last. */
+bool setting_choice(const struct setting *setting, int index, char *choice, size_t size);
+/* The .fringe form of a resolved location. The caller frees it. */
+char *location_write(const struct location *location);

@@ -1,0 +1,295 @@
+#include "app/values.h"
+
+#include "app/colormaps.h"
+#include "app/files/text.h"
+#include "render/expression.h"
+#include "render/view.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+/* Most readers need only some of their arguments. */
+#define READER(name)                                                                               \
+    bool name(__attribute__((unused)) const struct setting *setting, struct target *target,        \
+              const char *text, __attribute__((unused)) struct error *error)
+#define WRITER(name)                                                                               \
+    char *name(__attribute__((unused)) const struct setting *setting, const struct location *location)
+
+static void *field_in(struct target *target, const struct setting *setting)
+{
+    return (setting->scope & FOR_LOCATION ? (char *)target->location : (char *)target->options) + setting->offset;
+}
+
+static const void *field_of(const struct location *location, const struct setting *setting)
+{
+    return (const char *)location + setting->offset;
+}
+
+static int find_choice(const struct setting *setting, const char *text)
+{
+    char choice[64];
+    for (int i = 0; setting_choice(setting, i, choice, sizeof choice); i++)
+        if (!strcasecmp(choice, text))
+            return i;
+    return -1;
+}
+
+static bool parse_whole(const char *text, double low, double high, double *value)
+{
+    return text_to_number(text, value) && *value >= low && *value <= high && *value == floor(*value);
+}
+
+READER(read_choice)
+{
+    return (*(int *)field_in(target, setting) = find_choice(setting, text)) >= 0;
+}
+
+WRITER(write_choice)
+{
+    return text_format("%s", setting->choices[*(const int *)field_of(location, setting)]);
+}
+
+READER(read_flag)
+{
+    int choice = setting->value ? find_choice(setting, text) : 1;
+    *(bool *)field_in(target, setting) = choice == 1;
+    return choice >= 0;
+}
+
+WRITER(write_flag)
+{
+    return text_format("%s", setting->choices[*(const bool *)field_of(location, setting)]);
+}
+
+READER(read_whole)
+{
+    double value;
+    if (!parse_whole(text, setting->low, setting->high, &value))
+        return false;
+    *(int *)field_in(target, setting) = (int)value;
+    return true;
+}
+
+WRITER(write_whole)
+{
+    return text_format("%d", *(const int *)field_of(location, setting));
+}
+
+READER(read_number)
+{
+    double *value = field_in(target, setting);
+    return text_to_number(text, value) && *value >= setting->low && *value <= setting->high;
+}
+
+WRITER(write_number)
+{
+    return wide_write(wide_from(*(const double *)field_of(location, setting)), 0);
+}
+
+READER(read_text)
+{
+    *(const char **)field_in(target, setting) = text;
+    return *text;
+}
+
+READER(read_format)
+{
+    (void)target;
+    double format;
+    return parse_whole(text, 1, 1e9, &format) &&
+           (format <= LOCATION_FORMAT || FAIL(error, "%.0f is from a newer Fringe; this one reads up to %d", format, LOCATION_FORMAT));
+}
+
+WRITER(write_format)
+{
+    (void)location;
+    return text_format("%d", LOCATION_FORMAT);
+}
+
+READER(read_formula)
+{
+    int formula = find_choice(setting, text);
+    target->location->scene.formula = (enum formula)MAX(formula, 0);
+    return formula >= 0;
+}
+
+WRITER(write_formula)
+{
+    return text_format("%s", formulas[location->scene.formula].name);
+}
+
+static bool escapes(const struct location *location)
+{
+    return formulas[location->scene.formula].escapes;
+}
+
+WRITER(write_power)
+{
+    return escapes(location) ? write_whole(setting, location) : NULL;
+}
+
+WRITER(write_escape_radius)
+{
+    return escapes(location) ? write_number(setting, location) : NULL;
+}
+
+WRITER(write_basins)
+{
+    return location->scene.formula == FORMULA_NEWTON ? write_choice(setting, location) : NULL;
+}
+
+static bool parse_pair(mpfr_t pair[2], const char *text, struct error *error)
+{
+    char *copy = text_format("%s", text), *parts[2] = {copy, strchr(copy, ',')};
+    bool valid = parts[1] != NULL;
+    if (valid && strchr(parts[1] + 1, ','))
+        valid = FAIL(error, "\"%.60s\" has more than one comma; it accepts RE,IM with decimal points", text);
+    if (valid)
+        *parts[1]++ = '\0';
+    for (int i = 0; i < 2 && valid; i++)
+        valid = decimal_read(pair[i], text_trim(parts[i])) && fabs(mpfr_get_d(pair[i], MPFR_RNDN)) <= MAX_COORDINATE;
+    free(copy);
+    return valid;
+}
+
+static char *format_pair(const mpfr_t pair[2])
+{
+    char *re = decimal_write(pair[0]), *im = decimal_write(pair[1]), *text = text_format("%s,%s", re, im);
+    free(re);
+    free(im);
+    return text;
+}
+
+READER(read_julia)
+{
+    struct scene *scene = &target->location->scene;
+    scene->julia = strcasecmp(text, "off") != 0;
+    return !scene->julia || parse_pair(scene->constant, text, error);
+}
+
+WRITER(write_julia)
+{
+    return scene_is_julia(&location->scene) ? format_pair(location->scene.constant) : NULL;
+}
+
+READER(read_function)
+{
+    struct scene *scene = &target->location->scene;
+    struct program program;
+    if (!expression_compile(&program, text, error))
+        return FAIL_IN(error, "in \"%.60s%s\"", text, strlen(text) > 60 ? "..." : "");
+    snprintf(scene->function, sizeof scene->function, "%s", text);
+    if (!(target->location->given & GIVEN_FORMULA))
+        scene->formula = FORMULA_NEWTON;
+    return true;
+}
+
+WRITER(write_function)
+{
+    return location->scene.formula == FORMULA_NEWTON ? text_format("%s", location->scene.function) : NULL;
+}
+
+READER(read_center)
+{
+    return parse_pair(target->location->scene.center, text, error);
+}
+
+WRITER(write_center)
+{
+    return format_pair(location->scene.center);
+}
+
+READER(read_radius)
+{
+    struct scene *scene = &target->location->scene;
+    return wide_read(&scene->radius, text) && scene->radius.mantissa > 0 && view_is_within_limits(scene);
+}
+
+WRITER(write_radius)
+{
+    return wide_write(location->scene.radius, 0);
+}
+
+/* Two whole numbers with one of `separators` between them. */
+static bool parse_two(const char *text, const char *separators, double low, double high, int *first, int *second)
+{
+    char *copy = text_format("%s", text), *between = strpbrk(copy, separators);
+    double values[2];
+    if (between)
+        *between = '\0';
+    bool valid = between && parse_whole(text_trim(copy), low, high, &values[0]) &&
+                 parse_whole(text_trim(between + 1), low, high, &values[1]);
+    free(copy);
+    if (valid)
+        *first = (int)values[0], *second = (int)values[1];
+    return valid;
+}
+
+READER(read_size)
+{
+    struct scene *scene = &target->location->scene;
+    return parse_two(text, "xX", 1, MAX_SIDE, &scene->width, &scene->height);
+}
+
+WRITER(write_size)
+{
+    return text_format("%dx%d", location->scene.width, location->scene.height);
+}
+
+READER(read_iterations)
+{
+    double value = ITERATIONS_AUTO;
+    if (strcasecmp(text, "auto") != 0 && !parse_whole(text, 1, (double)MAX_ITERATIONS, &value))
+        return false;
+    target->location->scene.iterations = (int64_t)value;
+    return true;
+}
+
+WRITER(write_iterations)
+{
+    long long iterations = location->scene.iterations;
+    return iterations == ITERATIONS_AUTO ? text_format("auto") : text_format("%lld", iterations);
+}
+
+READER(read_colormap)
+{
+    return colormap_read(&target->location->look.palette, text, !target->from_file,
+                         target->options ? target->options->entry : NULL, &target->warning, error);
+}
+
+WRITER(write_colormap)
+{
+    return colormap_write(&location->look.palette);
+}
+
+READER(read_simd)
+{
+    return read_choice(setting, target, text, error) &&
+           (simd_is_supported(target->options->simd) || FAIL(error, "this processor has no %s; use auto", text));
+}
+
+READER(read_shard)
+{
+    /* In order of precedence: a launcher inside a Slurm job knows better than the job. */
+    static const char *const launchers[][2] = {
+        {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+        {"PMI_RANK", "PMI_SIZE"},
+        {"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT"},
+        {"SLURM_PROCID", "SLURM_NTASKS"}};
+    struct options *options = target->options;
+    bool automatic = !strcasecmp(text, "auto");
+    char *given = automatic ? NULL : text_format("%s", text);
+    for (size_t i = 0; !given && i < COUNT_OF(launchers); i++) {
+        const char *rank = getenv(launchers[i][0]), *size = getenv(launchers[i][1]);
+        if (rank && size)
+            given = text_format("%s/%s", rank, size);
+    }
+    if (!given)
+        return FAIL(error, "auto found no rank from Slurm or MPI in the environment; give I/N");
+    bool valid = parse_two(given, "/", 0, setting->high, &options->shard, &options->shards) &&
+                 options->shards > 0 && (automatic || options->shard <= options->shards);
+    free(given);
+    if (valid) /* so that counting from 0 and from 1 both cover every part */
+        options->shard %= options->shards;
+    return valid;
+}

@@ -1,0 +1,9 @@
+# What is embedded, in the order that the keys step through it.
+set(cycles fringe ember lagoon orchid forest silver spectrum)
+set(ramps magma inferno viridis jet bone gray temperature)
+set(tour seahorse-valley)
+
+list(TRANSFORM cycles REPLACE ".+" "assets/colormaps/cycles/\\0.map")
+list(TRANSFORM ramps REPLACE ".+" "assets/colormaps/ramps/\\0.map")
+list(TRANSFORM tour REPLACE ".+" "assets/tour/\\0.fringe")
+set(assets ${cycles} ${ramps} ${tour})

@@ -1,0 +1,50 @@
+if(FRINGE_CUDA)
+  find_package(CUDAToolkit QUIET)
+endif()
+
+add_library(fringe_gpu STATIC)
+target_link_libraries(fringe_gpu PUBLIC fringe_render)
+if(NOT CUDAToolkit_NVCC_EXECUTABLE OR NOT FRINGE_CUDA)
+  message(STATUS "Building without CUDA")
+  target_sources(fringe_gpu PRIVATE absent.c)
+  return()
+endif()
+
+# Code for the oldest architecture of each family that this toolkit knows also runs on the rest of
+# that family. PTX for the newest serves the families to come.
+execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} --list-gpu-arch OUTPUT_VARIABLE listed)
+string(REGEX MATCHALL "[0-9]+" architectures "${listed}")
+list(SORT architectures COMPARE NATURAL)
+list(GET architectures 0 oldest)
+foreach(architecture IN LISTS architectures)
+  math(EXPR family "${architecture} / 10")
+  if(NOT family EQUAL last_family)
+    list(APPEND code -gencode arch=compute_${architecture},code=sm_${architecture})
+    set(newest ${architecture})
+  endif()
+  set(last_family ${family})
+endforeach()
+list(APPEND code -gencode arch=compute_${newest},code=compute_${newest})
+
+set(flags -std=c++17 -fmad=false -I${PROJECT_SOURCE_DIR} -Wno-deprecated-gpu-targets)
+set(FRINGE_NVCC "${CUDAToolkit_NVCC_EXECUTABLE};${flags}" PARENT_SCOPE)
+set(FRINGE_KERNELS "" CACHE PATH "Another build's gpu folder, to borrow its compiled kernels from")
+foreach(bits 32 64)
+  set(source ${CMAKE_CURRENT_SOURCE_DIR}/kernels_${bits}.cu)
+  set(fatbin ${CMAKE_CURRENT_BINARY_DIR}/kernels_${bits}.fatbin)
+  if(FRINGE_KERNELS)
+    set(fatbin ${FRINGE_KERNELS}/kernels_${bits}.fatbin)
+  else()
+    # Uncompressed, as older drivers cannot unpack what newer toolkits pack.
+    add_custom_command(OUTPUT ${fatbin}
+      COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} ${flags} ${code} -fatbin -Xfatbin -compress=false
+              -MD -MF ${fatbin}.d -o ${fatbin} ${source}
+      DEPENDS ${source} DEPFILE ${fatbin}.d VERBATIM)
+  endif()
+  embed_file(fringe_gpu embedded_kernels_${bits} ${fatbin})
+endforeach()
+
+target_sources(fringe_gpu PRIVATE device.c driver.c gpu.c probe.c slices.c)
+target_include_directories(fringe_gpu SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_compile_definitions(fringe_gpu PRIVATE FRINGE_OLDEST_ARCHITECTURE=${oldest})
+target_link_libraries(fringe_gpu PUBLIC ${CMAKE_DL_LIBS})

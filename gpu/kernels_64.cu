@@ -1,0 +1,7 @@
+#define REAL_BITS 64
+
+#include "gpu/threads.h"
+
+DEFINE_ENTRY(fringe_direct_64, direct_thread)
+DEFINE_ENTRY(fringe_deep_64, deep_thread)
+DEFINE_ENTRY(fringe_settle, settle_thread)

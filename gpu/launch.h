@@ -1,0 +1,21 @@
+/* The one parameter of every CUDA kernel. Its pointers are the device's. */
+#pragma once
+
+#include "render/kernel/contract.h"
+
+enum { LAUNCH_BLOCK = 128 };
+
+/* Lists of pixels that a launch appends to. */
+enum { LIST_NEXT, LIST_DOUBTFUL, LIST_COUNT };
+
+struct launch {
+    struct params params;
+    const struct point *points;
+    struct sample *samples;
+    struct progress *progress;
+    const uint32_t *pixels; /* one for each thread */
+    uint32_t count;
+    int32_t budget; /* steps for each */
+    uint32_t *lists[LIST_COUNT];
+    uint32_t *lengths; /* of the lists */
+};

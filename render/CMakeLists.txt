@@ -1,0 +1,21 @@
+pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr gmp)
+
+add_library(fringe_render STATIC
+  base.c colour.c decimal.c engine.c expression.c plan.c region.c scene.c survey.c trace.c view.c
+  cpu/baseline_32.c cpu/baseline_64.c cpu/cores.c cpu/cpu.c cpu/last.c cpu/team.c
+  deep/minibrot.c deep/precise.c deep/reference.c deep/tables.c)
+target_link_libraries(fringe_render PUBLIC PkgConfig::MPFR Threads::Threads m)
+
+# Only these files use the wider instructions, and cpu.c calls them only where they exist.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
+  target_link_libraries(fringe_render PRIVATE PkgConfig::SLEEF)
+  target_sources(fringe_render PRIVATE cpu/avx2_32.c cpu/avx2_64.c cpu/avx512_32.c cpu/avx512_64.c)
+  set_source_files_properties(cpu/avx2_32.c cpu/avx2_64.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(cpu/avx512_32.c cpu/avx512_64.c PROPERTIES
+    COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
+endif()
+
+# The kernels unroll by hand, so -O3 only makes them slow to compile.
+file(GLOB entries cpu/*_32.c cpu/*_64.c)
+set_property(SOURCE ${entries} APPEND PROPERTY COMPILE_OPTIONS -O2)

@@ -1,0 +1,72 @@
+/* What every module needs: errors, memory, time and cancelling. All of it is thread-safe. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CLAMP(value, low, high) MIN(MAX(value, low), high)
+#define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+#define PI 3.14159265358979323846
+
+/* One line for the user. A function that takes an error fills it when it returns false or NULL. */
+struct error {
+    char text[768];
+};
+
+/* Control characters are replaced, as messages quote what files and users wrote. */
+PRINTF_LIKE(2) void error_set(struct error *error, const char *format, ...);
+/* Puts "CONTEXT: " before the message. */
+PRINTF_LIKE(2) void error_prefix(struct error *error, const char *format, ...);
+
+/* For `return FAIL(error, ...)`. */
+#define FAIL(error, ...) (error_set(error, __VA_ARGS__), false)
+#define FAIL_IN(error, ...) (error_prefix(error, __VA_ARGS__), false)
+
+/* These end the program when memory runs out. Sizes that a user controls are bounded first. */
+_Noreturn void out_of_memory(void);
+__attribute__((returns_nonnull)) void *allocate(size_t count, size_t size); /* zeroed */
+__attribute__((returns_nonnull)) void *reallocate(void *block, size_t count, size_t size);
+__attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
+
+/* Seconds on a monotonic clock. */
+double clock_seconds(void);
+
+/* Shared between long work and whoever waits for it. Zeroed is ready for use. */
+struct watch {
+    atomic_bool stop;            /* set from outside; the work then fails with "cancelled" */
+    _Atomic(const char *) stage; /* a string literal */
+    _Atomic float done;          /* 0 to 1, within the stage */
+};
+
+static inline bool watch_stopped(const struct watch *watch)
+{
+    return atomic_load_explicit(&watch->stop, memory_order_relaxed);
+}
+
+static inline void watch_report(struct watch *watch, const char *stage, double done)
+{
+    atomic_store_explicit(&watch->stage, stage, memory_order_relaxed);
+    atomic_store_explicit(&watch->done, (float)done, memory_order_relaxed);
+}
+
+/* False, with the error set, once the watch is stopped. */
+static inline bool watch_check(const struct watch *watch, struct error *error)
+{
+    return !watch_stopped(watch) || FAIL(error, "cancelled");
+}
+
+static inline int64_t divide_down(int64_t a, int64_t b)
+{
+    return a / b - (a % b < 0);
+}
+
+static inline int64_t divide_up(int64_t a, int64_t b)
+{
+    return divide_down(a + b - 1, b);
+}

@@ -1,0 +1,5 @@
+#define REAL_BITS 64
+#define VECTOR_BYTES 32
+#define ENTRY(name) name##_avx2
+
+#include "render/cpu/entry.h"

@@ -1,0 +1,5 @@
+#define REAL_BITS 64
+#define VECTOR_BYTES 64
+#define ENTRY(name) name##_avx512
+
+#include "render/cpu/entry.h"

@@ -1,0 +1,5 @@
+#define REAL_BITS 64
+#define VECTOR_BYTES 16
+#define ENTRY(name) name##_baseline
+
+#include "render/cpu/entry.h"

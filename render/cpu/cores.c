@@ -1,0 +1,30 @@
+/* Counting usable cores, the Linux way. */
+#include "render/cpu/cpu.h"
+
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A container's CPU limit, rounded up; 0 if it has none. */
+static long quota_cores(void)
+{
+    char line[64] = "";
+    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
+    if (!file)
+        return 0;
+    char *rest = fgets(line, sizeof line, file);
+    fclose(file);
+    long quota = rest ? strtol(line, &rest, 10) : 0, period = rest ? strtol(rest, NULL, 10) : 0;
+    return quota > 0 && period > 0 ? divide_up(quota, period) : 0;
+}
+
+int cpu_count(void)
+{
+    cpu_set_t set;
+    long cores = sched_getaffinity(0, sizeof set, &set) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&set);
+    long quota = quota_cores();
+    if (quota)
+        cores = MIN(cores, quota);
+    return (int)CLAMP(cores, 1, CPU_MAX_THREADS);
+}

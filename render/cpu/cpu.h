@@ -1,0 +1,16 @@
+/* The CPU back end. It never fails and suits every plan. */
+#pragma once
+
+#include "render/backend.h"
+
+enum simd { SIMD_AUTO, SIMD_AVX512, SIMD_AVX2, SIMD_BASELINE, SIMD_COUNT };
+
+enum { CPU_MAX_THREADS = 1024 };
+
+extern const char *const simd_names[SIMD_COUNT + 1]; /* ends with NULL */
+
+bool simd_is_supported(enum simd simd);
+/* The cores that this process may use: its affinity mask, within its cgroup's quota. */
+int cpu_count(void);
+/* `simd` must be supported. With 0 threads, there is one for each core. */
+struct backend *cpu_open(enum simd simd, int threads);

@@ -1,0 +1,41 @@
+/* Defines one instruction set's kernels for one number type. The entry file sets REAL_BITS,
+ * VECTOR_BYTES, and ENTRY(name), which adds the set's name. */
+#pragma once
+
+#include "render/kernel/lanes_vector.h"
+
+#include "render/cpu/direct.h"
+
+#define DEFINE_KERNEL(name)                                                                        \
+    void ENTRY(name)(const struct params *params, const struct batch *batch,                       \
+                     __attribute__((unused)) void *scratch, const struct watch *watch)
+
+#if REAL_BITS == 32
+DEFINE_KERNEL(direct_32)
+{
+    direct_kernel(params, batch, scratch, watch);
+}
+#else
+#include "render/cpu/deep.h"
+#include "render/cpu/settle.h"
+
+DEFINE_KERNEL(direct_64)
+{
+    direct_kernel(params, batch, scratch, watch);
+}
+
+DEFINE_KERNEL(deep_64)
+{
+    deep_kernel(params, batch, scratch, watch);
+}
+
+DEFINE_KERNEL(tower)
+{
+    settle_kernel(true, params, batch, watch);
+}
+
+DEFINE_KERNEL(newton)
+{
+    settle_kernel(false, params, batch, watch);
+}
+#endif

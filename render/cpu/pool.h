@@ -1,0 +1,150 @@
+/* Pixels in flight, packed by field so that any run of them loads as vectors. A pixel that ends
+ * leaves a hole, and the last pixel moves into it: the vectors stay full. */
+#pragma once
+
+#include "render/cpu/kernels.h"
+#include "render/kernel/escape.h"
+#include "render/kernel/sample.h"
+
+/* Complex fields take two places. The slopes come last, so they cost nothing when unwanted. */
+enum field {
+    FIELD_Z = 0,
+    FIELD_C = 2,
+    FIELD_MARK = 4, /* direct only */
+    FIELD_EXPONENT = 4,
+    FIELD_MAGNITUDE = 5, /* deep only */
+    FIELD_BY_RE = 6,
+    FIELD_BY_IM = 8,
+    FIELD_COUNT = 10
+};
+
+enum {
+    POOL_SIZE = 8192,
+    /* Room for whole groups to run past the end, and fields that do not alias in the cache. */
+    POOL_STRIDE = POOL_SIZE + 144
+};
+
+struct pool {
+    _Alignas(64) scalar fields[FIELD_COUNT][POOL_STRIDE];
+    uint32_t pixels[POOL_STRIDE]; /* indices into the batch */
+    int count;
+};
+
+struct holes {
+    int at[POOL_SIZE], count; /* ascending */
+};
+
+#define EACH_BIT(lane, bits)                                                                       \
+    for (unsigned rest_ = (bits), lane; rest_ && ((lane) = (unsigned)__builtin_ctz(rest_), true);            \
+         rest_ &= rest_ - 1)
+
+/* The lanes of the vector at `at` that lie before `end`. */
+KERNEL unsigned lanes_before(int at, int end)
+{
+    return (1U << CLAMP(end - at, 0, LANES)) - 1;
+}
+
+KERNEL mask mask_before(int at, int end)
+{
+    static const scalar index[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return real_less(real_load(index), real_of((scalar)(end - at)));
+}
+
+KERNEL cplx pool_load(const struct pool *pool, int field, int at)
+{
+    return cplx_make(real_load(&pool->fields[field][at]), real_load(&pool->fields[field + 1][at]));
+}
+
+KERNEL void pool_store(struct pool *pool, int field, int at, cplx z)
+{
+    real_store(&pool->fields[field][at], z.re);
+    real_store(&pool->fields[field + 1][at], z.im);
+}
+
+KERNEL struct orbit pool_load_orbit(struct rule rule, const struct pool *pool, int at)
+{
+    struct orbit orbit = {pool_load(pool, FIELD_Z, at), cplx_of(0, 0), cplx_of(0, 0)};
+    if (rule.slopes) {
+        orbit.by_re = pool_load(pool, FIELD_BY_RE, at);
+        orbit.by_im = pool_load(pool, FIELD_BY_IM, at);
+    }
+    return orbit;
+}
+
+KERNEL void pool_store_orbit(struct rule rule, struct pool *pool, int at, struct orbit orbit)
+{
+    pool_store(pool, FIELD_Z, at, orbit.z);
+    if (rule.slopes) {
+        pool_store(pool, FIELD_BY_RE, at, orbit.by_re);
+        pool_store(pool, FIELD_BY_IM, at, orbit.by_im);
+    }
+}
+
+KERNEL void pool_set(struct pool *pool, int field, int at, double re, double im)
+{
+    pool->fields[field][at] = (scalar)re;
+    pool->fields[field + 1][at] = (scalar)im;
+}
+
+KERNEL void pool_copy(struct rule rule, struct pool *to, int at, const struct pool *from, int index)
+{
+    UNROLLED
+    for (int field = 0; field < FIELD_BY_RE; field++)
+        to->fields[field][at] = from->fields[field][index];
+    for (int field = FIELD_BY_RE; rule.slopes && field < FIELD_COUNT; field++)
+        to->fields[field][at] = from->fields[field][index];
+    to->pixels[at] = from->pixels[index];
+}
+
+KERNEL void pool_fill_holes(struct rule rule, struct pool *pool, struct holes *holes)
+{
+    while (holes->count)
+        pool_copy(rule, pool, holes->at[--holes->count], pool, --pool->count);
+}
+
+KERNEL void pool_resume(struct rule rule, struct pool *pool, int at, const struct progress *progress)
+{
+    pool_set(pool, FIELD_Z, at, progress->z[0], progress->z[1]);
+    for (int i = 0; rule.slopes && i < 4; i++)
+        pool->fields[FIELD_BY_RE + i][at] = (scalar)progress->slope[i];
+}
+
+KERNEL void pool_suspend(struct rule rule, const struct pool *pool, int at, struct progress *progress)
+{
+    for (int i = 0; i < 2; i++)
+        progress->z[i] = pool->fields[FIELD_Z + i][at];
+    for (int i = 0; rule.slopes && i < 4; i++)
+        progress->slope[i] = pool->fields[FIELD_BY_RE + i][at];
+}
+
+/* Writes the samples of the lanes in `bits`, which escaped to `orbit` after bases[pixel] + taken
+ * steps. */
+KERNEL void pool_emit(const struct params *params, const struct batch *batch,
+                      const uint32_t *pixels, unsigned bits, const int64_t *bases, real taken,
+                      struct orbit orbit)
+{
+    struct shade shading = escape_shading(params, orbit);
+    EACH_BIT (lane, bits) {
+        uint32_t pixel = pixels[lane];
+        batch->samples[pixel] = (struct sample){bases[pixel] + (int64_t)taken[lane],
+                                                (float)shading.fraction[lane], 0};
+    }
+    if (!(params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST)))
+        return;
+    EACH_BIT (lane, bits) {
+        uint32_t pixel = pixels[lane];
+        batch->samples[pixel] = sample_make(batch->samples[pixel].count, shading.fraction[lane],
+                                            shading.slope.re[lane], shading.slope.im[lane]);
+        if (params->outputs & OUTPUT_LAST) {
+            batch->progress[pixel].z[0] = orbit.z.re[lane];
+            batch->progress[pixel].z[1] = orbit.z.im[lane];
+        }
+    }
+}
+
+/* Up to `count` pixels of a batch, from `first`. */
+KERNEL struct batch batch_part(const struct batch *batch, uint32_t first, uint32_t count)
+{
+    return (struct batch){MIN(count, batch->count - first), batch->points + first,
+                          batch->samples + first, batch->progress + first};
+}

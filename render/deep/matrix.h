@@ -1,0 +1,77 @@
+/* Real 2x2 matrices with one wide exponent: the derivatives of an orbit. */
+#pragma once
+
+#include "render/base.h"
+#include "render/kernel/contract.h"
+#include "render/wide.h"
+
+struct matrix {
+    double m[4]; /* by rows; the largest is in [1, 2) */
+    int64_t exponent;
+};
+
+static inline struct matrix matrix_make(double a, double b, double c, double d, int64_t exponent)
+{
+    double top = MAX(fabs(a), fabs(b)), bottom = MAX(fabs(c), fabs(d));
+    int64_t shift = exponent_of(MAX(top, bottom));
+    if (shift == -1023 || exponent < WIDE_ZERO_EXPONENT / 2)
+        return (struct matrix){{0}, WIDE_ZERO_EXPONENT};
+    double s = power_of_two(-shift);
+    return (struct matrix){{a * s, b * s, c * s, d * s}, exponent + shift};
+}
+
+static inline struct matrix matrix_scalar(struct wide value)
+{
+    return (struct matrix){{value.mantissa, 0, 0, value.mantissa}, value.exponent};
+}
+
+static inline struct matrix matrix_multiply(struct matrix a, struct matrix b)
+{
+    return matrix_make(a.m[0] * b.m[0] + a.m[1] * b.m[2], a.m[0] * b.m[1] + a.m[1] * b.m[3],
+                       a.m[2] * b.m[0] + a.m[3] * b.m[2], a.m[2] * b.m[1] + a.m[3] * b.m[3],
+                       a.exponent + b.exponent);
+}
+
+static inline struct matrix matrix_add(struct matrix a, struct matrix b)
+{
+    int64_t exponent = MAX(a.exponent, b.exponent);
+    double s = power_of_two(a.exponent - exponent), t = power_of_two(b.exponent - exponent);
+    return matrix_make(a.m[0] * s + b.m[0] * t, a.m[1] * s + b.m[1] * t, a.m[2] * s + b.m[2] * t,
+                       a.m[3] * s + b.m[3] * t, exponent);
+}
+
+/* The most and the least that a matrix stretches any vector. */
+struct gains {
+    struct wide most, least;
+};
+
+static inline struct gains matrix_gains(struct matrix a)
+{
+    /* It is the sum of a rotation and a reflection, each scaled. */
+    double p = a.m[0] + a.m[3], q = a.m[2] - a.m[1], r = a.m[0] - a.m[3], s = a.m[2] + a.m[1];
+    double turning = sqrt(p * p + q * q), mirroring = sqrt(r * r + s * s);
+    return (struct gains){wide_make(turning + mirroring, a.exponent - 1),
+                          wide_make(fabs(turning - mirroring), a.exponent - 1)};
+}
+
+/* The derivative of fold(z)^power at x + iy, in plain doubles. The signs of zeros count. */
+static inline void derivative_plain(double m[4], enum formula formula, int power, double x, double y)
+{
+    double flip_x = formula == FORMULA_SHIP ? copysign(1, x) : 1;
+    double flip_y = formula == FORMULA_SHIP ? copysign(1, y) : formula == FORMULA_TRICORN ? -1 : 1;
+    x *= flip_x, y *= flip_y;
+    double re = power * x, im = power * y;
+    for (int i = 2; i < power; i++) {
+        double next = re * x - im * y;
+        im = re * y + im * x, re = next;
+    }
+    m[0] = re * flip_x, m[1] = -im * flip_y, m[2] = im * flip_x, m[3] = re * flip_y;
+}
+
+static inline struct matrix derivative_at(enum formula formula, int power, const struct wide z[2])
+{
+    int64_t exponent = wide_common_exponent(z[0], z[1]);
+    double m[4];
+    derivative_plain(m, formula, power, wide_in_units(z[0], exponent), wide_in_units(z[1], exponent));
+    return matrix_make(m[0], m[1], m[2], m[3], exponent * (power - 1));
+}

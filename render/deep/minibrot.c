@@ -1,0 +1,281 @@
+#include "render/deep/minibrot.h"
+
+#include "render/deep/matrix.h"
+#include "render/deep/precise.h"
+#include "render/view.h"
+
+enum {
+    MAX_NEWTON_STEPS = 64,
+    MAX_CANDIDATES = 40, /* periods tried from one starting point */
+    MAX_SPLITS = 3,      /* how often a view is quartered for other starting points */
+    NUCLEUS_BITS = 48    /* of the nucleus, below the minibrot's size */
+};
+
+/* With an automatic limit, periods are sought up to this. */
+#define MAX_AUTO_PERIOD (INT64_C(1) << 26)
+
+struct nucleus {
+    mpfr_t c[2];
+    int64_t period; /* 0 if there is none yet */
+    struct wide size;
+    bool bulb;
+};
+
+struct search {
+    const struct scene *scene;
+    struct nucleus best, trial;
+    struct watch *watch;
+};
+
+/* Complex numbers of any size are matrices here. */
+static struct matrix complex_of(const struct wide z[2])
+{
+    int64_t exponent = wide_common_exponent(z[0], z[1]);
+    double x = wide_in_units(z[0], exponent), y = wide_in_units(z[1], exponent);
+    return matrix_make(x, -y, y, x, exponent);
+}
+
+static struct matrix complex_invert(struct matrix a)
+{
+    double norm = a.m[0] * a.m[0] + a.m[2] * a.m[2] + 1e-300;
+    return matrix_make(a.m[0] / norm, a.m[2] / norm, a.m[1] / norm, a.m[3] / norm, -a.exponent);
+}
+
+static struct matrix complex_real(double value)
+{
+    return matrix_scalar(wide_from(value));
+}
+
+static struct wide complex_abs(struct matrix a)
+{
+    return matrix_gains(a).most;
+}
+
+/* a = a b; `t` is scratch. */
+static void multiply(mpfr_t a[2], mpfr_t b[2], mpfr_t t[2])
+{
+    mpfr_fmms(t[0], a[0], b[0], a[1], b[1], MPFR_RNDN);
+    mpfr_fmma(t[1], a[0], b[1], a[1], b[0], MPFR_RNDN);
+    mpfr_swap(a[0], t[0]);
+    mpfr_swap(a[1], t[1]);
+}
+
+/* What the orbit tells of its component, from derivatives by c and by the first iterate. */
+struct measures {
+    struct matrix c, z, cc, cz;
+    struct wide nearest; /* distance to a nucleus of lower period */
+};
+
+static void measure_step(struct measures *m, int power, mpfr_t z[2])
+{
+    struct wide parts[2] = {wide_from_mpfr(z[0]), wide_from_mpfr(z[1])};
+    struct matrix step = derivative_at(FORMULA_MANDELBROT, power, parts), two = complex_real(2);
+    m->nearest = wide_min(m->nearest, wide_divide(wide_hypot(parts[0], parts[1]), complex_abs(m->c)));
+    m->cc = matrix_add(matrix_multiply(step, m->cc), matrix_multiply(two, matrix_multiply(m->c, m->c)));
+    m->cz = matrix_add(matrix_multiply(step, m->cz), matrix_multiply(two, matrix_multiply(m->c, m->z)));
+    m->c = matrix_add(matrix_multiply(step, m->c), complex_real(1));
+    m->z = matrix_multiply(step, m->z);
+}
+
+static void describe(struct nucleus *nucleus, const struct measures *m, int power)
+{
+    struct wide scale = wide_exp2(wide_log2(complex_abs(m->z)) / (power - 1));
+    nucleus->size = wide_divide(wide_from(1), wide_multiply(complex_abs(m->c), scale));
+    /* Dolotin and Morozov's shape, for power 2: near 0 for a cardioid, and 1 for a disc. */
+    struct matrix per_c = complex_invert(m->c), per_z = complex_invert(m->z);
+    struct matrix shape = matrix_add(matrix_multiply(matrix_multiply(m->cc, per_c), complex_real(0.5)),
+                                     matrix_multiply(m->cz, per_z));
+    shape = matrix_multiply(shape, matrix_multiply(per_c, per_z));
+    nucleus->bulb = power == 2 && -shape.m[0] * power_of_two(shape.exponent) > 0.5;
+}
+
+/* One step of Newton's method on z_period(c) = 0. Returns its length, which is
+ * beyond any view, if the orbit ran away. */
+static struct wide newton_step(struct search *s, mpfr_prec_t bits, struct measures *m)
+{
+    struct nucleus *n = &s->trial;
+    int power = s->scene->power;
+    mpfr_t z[2], dz[2], w[2], t[2];
+    for (int i = 0; i < 2; i++) {
+        mpfr_inits2(bits, z[i], dz[i], w[i], t[i], NULL);
+        mpfr_prec_round(n->c[i], bits, MPFR_RNDN);
+        mpfr_set(z[i], n->c[i], MPFR_RNDN);
+        mpfr_set_ui(dz[i], !i, MPFR_RNDN);
+    }
+    *m = (struct measures){complex_real(1), complex_real(1), complex_real(0), complex_real(0), wide_from(1e9)};
+    int64_t step = 1;
+    for (; step < n->period && !watch_stopped(s->watch) && fabs(mpfr_get_d(z[0], MPFR_RNDN)) < 1e30; step++) {
+        measure_step(m, power, z);
+        for (int i = 0; i < 2; i++)
+            mpfr_set(w[i], z[i], MPFR_RNDN);
+        for (int i = 2; i < power; i++)
+            multiply(w, z, t);
+        multiply(dz, w, t);
+        multiply(z, w, t);
+        for (int i = 0; i < 2; i++) {
+            mpfr_mul_ui(dz[i], dz[i], (unsigned long)power, MPFR_RNDN);
+            mpfr_add(z[i], z[i], n->c[i], MPFR_RNDN);
+        }
+        mpfr_add_ui(dz[0], dz[0], 1, MPFR_RNDN);
+        watch_report(s->watch, "Newton's method", (double)step / (double)n->period);
+    }
+
+    mpfr_fmma(w[0], dz[0], dz[0], dz[1], dz[1], MPFR_RNDN);
+    mpfr_neg(dz[1], dz[1], MPFR_RNDN);
+    multiply(z, dz, t);
+    struct wide length = wide_from(1e30);
+    if (step == n->period && mpfr_regular_p(w[0])) {
+        for (int i = 0; i < 2; i++) {
+            mpfr_div(z[i], z[i], w[0], MPFR_RNDN);
+            mpfr_sub(n->c[i], n->c[i], z[i], MPFR_RNDN);
+        }
+        length = wide_hypot(wide_from_mpfr(z[0]), wide_from_mpfr(z[1]));
+    }
+    for (int i = 0; i < 2; i++)
+        mpfr_clears(z[i], dz[i], w[i], t[i], NULL);
+    return length;
+}
+
+/* How far the trial is from the centre of the view: 1 at its edge. */
+static double trial_reach(const struct search *s)
+{
+    const struct scene *scene = s->scene;
+    struct wide pixel = view_pixel(scene);
+    double offset[2];
+    for (int i = 0; i < 2; i++) {
+        struct wide difference = decimal_difference(s->trial.c[i], scene->center[i], wide_times(pixel, 0x1p-20));
+        offset[i] = CLAMP(wide_ratio(difference, pixel), -1e100, 1e100);
+    }
+    struct affine axes = view_axes(scene), inverse = affine_invert(&axes);
+    struct point point = affine_apply(&inverse, (struct point){offset[0], offset[1]});
+    return fmax(2 * fabs(point.x) / scene->width, 2 * fabs(point.y) / scene->height);
+}
+
+/* Runs Newton's method from `start`. True if it reaches a nucleus of that period in the view. */
+static bool converge(struct search *s, const struct scene *start, int64_t period)
+{
+    struct nucleus *n = &s->trial;
+    int64_t view_bits = MAX(-view_narrow_pixel(start).exponent, 0), bits = view_bits + 128;
+    for (int i = 0; i < 2; i++)
+        decimal_widen(n->c[i], start->center[i], bits);
+    n->period = period;
+    for (int round = 0; round < MAX_NEWTON_STEPS; round++) {
+        struct measures m;
+        struct wide length = newton_step(s, bits, &m);
+        if (watch_stopped(s->watch) || length.exponent > 32 || trial_reach(s) > 4)
+            return false;
+        describe(n, &m, start->power);
+        /* The measures hold once the step is small against the distance to any lower period. */
+        int64_t wanted = MAX(NUCLEUS_BITS - n->size.exponent, view_bits + 16);
+        if (m.nearest.exponent < -view_bits - 64 && period > 1)
+            return false;
+        if (-length.exponent >= wanted && bits >= wanted + 32)
+            return wide_less(wide_times(length, 1024), m.nearest) && trial_reach(s) <= 1;
+        /* Each step doubles the digits beyond the view's. */
+        int64_t gained = CLAMP(-length.exponent - view_bits, 0, bits);
+        bits = MAX(bits, MIN(view_bits + 4 * gained, wanted) + 128);
+    }
+    return false;
+}
+
+static bool is_better(const struct nucleus *a, const struct nucleus *b)
+{
+    return !b->period || (a->bulb != b->bulb ? b->bulb : a->period < b->period);
+}
+
+static bool has_minibrot(const struct search *s)
+{
+    return s->best.period && !s->best.bulb;
+}
+
+/* Follows the centre of `part`, and tries each period at which its neighbourhood covers 0. */
+static void search_from(struct search *s, const struct scene *part)
+{
+    struct wide reach = wide_times(view_pixel(part), 2 * view_corner(part) * part->stretch);
+    int64_t bits = MAX(-reach.exponent, 0) + 96;
+    int64_t most = part->iterations == ITERATIONS_AUTO ? MAX_AUTO_PERIOD : part->iterations;
+    struct precise *orbit = precise_create(part, NULL, part->center, bits);
+    struct matrix slope = complex_real(0), attraction = complex_real(1);
+    struct wide z[2] = {wide_from(0), wide_from(0)};
+    for (int64_t period = 1, tries = 0; period <= most && tries < MAX_CANDIDATES && !watch_stopped(s->watch); period++) {
+        struct matrix step = derivative_at(FORMULA_MANDELBROT, part->power, z);
+        slope = matrix_add(matrix_multiply(step, slope), complex_real(1));
+        attraction = period > 1 ? matrix_multiply(step, attraction) : attraction;
+        precise_step(orbit, bits);
+        precise_get(orbit, z);
+        struct wide size = complex_abs(complex_of(z)), spread = wide_multiply(complex_abs(slope), reach);
+        if (wide_double(size) > 1e4 || attraction.exponent < -2 * bits || (has_minibrot(s) && period >= s->best.period))
+            break;
+        watch_report(s->watch, "finding the period", CLAMP(1 - (double)spread.exponent / (double)MIN(reach.exponent, -1), 0, 1));
+        if (wide_less(spread, size))
+            continue;
+        tries++;
+        if (converge(s, part, period) && is_better(&s->trial, &s->best)) {
+            struct nucleus swap = s->best;
+            s->best = s->trial, s->trial = swap;
+        }
+    }
+    precise_destroy(orbit);
+}
+
+bool minibrot_is_findable(const struct scene *scene, struct error *error)
+{
+    return (scene->formula == FORMULA_MANDELBROT && !scene->julia) ||
+           FAIL(error, "formula: minibrots can be found only in mandelbrot, with julia off");
+}
+
+int64_t minibrot_find(struct scene *scene, struct watch *watch, struct error *error)
+{
+    struct search s = {.scene = scene, .watch = watch};
+    mpfr_inits2(MPFR_PREC_MIN, s.best.c[0], s.best.c[1], s.trial.c[0], s.trial.c[1], NULL);
+    struct scene part;
+    scene_init(&part);
+    /* In a wide view Newton's method can stray, and starts are cheap, so all are tried. */
+    bool wide_view = scene->radius.exponent > -20;
+    for (int across = 1; across <= 1 << MAX_SPLITS && (wide_view || !has_minibrot(&s)); across *= 2) {
+        for (int i = 0; i < across * across; i++) {
+            int column = i % across, row = i / across;
+            scene_copy(&part, scene);
+            view_pan(&part, (struct point){((column + 0.5) / across - 0.5) * scene->width, ((row + 0.5) / across - 0.5) * scene->height});
+            part.radius = wide_times(part.radius, 1.0 / across);
+            search_from(&s, &part);
+        }
+    }
+    scene_free(&part);
+
+    bool found = watch_check(watch, error) && (s.best.period || FAIL(error, "no minibrot was found in this view")) &&
+                 (wide_log2(s.best.size) > -MAX_DEPTH * log2(10) || FAIL(error, "the minibrot is smaller than the limit of 1e-%d", MAX_DEPTH));
+    if (found) {
+        /* The set reaches 2 of its sizes from the nucleus. */
+        scene->radius = wide_round(wide_times(s.best.size, 2.2), 4);
+        for (int i = 0; i < 2; i++) {
+            decimal_round(s.best.c[i], wide_times(s.best.size, ldexp(1, -NUCLEUS_BITS)));
+            decimal_copy(scene->center[i], s.best.c[i]);
+        }
+        scene->iterations = ITERATIONS_AUTO;
+    }
+    mpfr_clears(s.best.c[0], s.best.c[1], s.trial.c[0], s.trial.c[1], NULL);
+    return found ? s.best.period : 0;
+}
+
+int64_t minibrot_find_near(struct scene *scene, struct point point, struct watch *watch, struct error *error)
+{
+    struct scene square;
+    scene_init(&square);
+    int64_t period = 0;
+    for (int side = 32; !period && !watch_stopped(watch); side *= 3) {
+        scene_copy(&square, scene);
+        view_pan(&square, point);
+        square.radius = wide_times(view_pixel(scene), side / 2.0);
+        square.width = square.height = side;
+        period = minibrot_find(&square, watch, error);
+        if (side > 2 * MAX(scene->width, scene->height))
+            break;
+    }
+    if (period) {
+        square.width = scene->width, square.height = scene->height;
+        scene_copy(scene, &square);
+    }
+    scene_free(&square);
+    return watch_check(watch, error) ? period : 0;
+}

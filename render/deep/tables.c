@@ -1,0 +1,267 @@
+#include "render/deep/tables.h"
+
+#include "render/deep/matrix.h"
+
+#include <stdlib.h>
+
+/* Steps between stations: more spread a station's cost, fewer let pixels skip a little further. */
+enum { SHORTEST_LEAF = 16, LONGEST_LEAF = 48 };
+
+/* A span is split at a dip of the orbit. Those within this many bits of the deepest are taken as
+ * its equals, which keeps the tree balanced across repeats of one period. */
+#define DIP_SLACK 2
+/* Past this depth, spans are simply halved. */
+enum { MAX_DIP_DEPTH = 80 };
+
+/* The linear map of a span. It holds while strain |delta| + c_strain |c| < 1: that sum bounds the
+ * relative size of every term it dropped, in units of the tolerance. */
+struct line {
+    struct matrix a, b;
+    struct wide strain, c_strain;
+};
+
+struct builder {
+    const struct reference *reference;
+    const struct scene *scene;
+    struct station_64 *stations;
+    struct span_64 *spans;
+    float *dips; /* log2 |Z| by station */
+    uint32_t station_count, capacity, next_rare;
+    struct wide reach;
+    double curvature; /* a step's strain is this over |Z| */
+    const struct watch *watch;
+};
+
+static int32_t narrow_exponent(int64_t exponent)
+{
+    return (int32_t)CLAMP(exponent, -(1 << 30), 1 << 30);
+}
+
+static double norm_at(const struct builder *b, uint32_t step)
+{
+    const double *z = b->reference->orbit[step];
+    return z[0] * z[0] + z[1] * z[1];
+}
+
+static void add_station(struct builder *b, uint32_t step)
+{
+    const struct reference *r = b->reference;
+    double radius = b->scene->escape_radius;
+    struct rare_step at = {step, {wide_from(r->orbit[step][0]), wide_from(r->orbit[step][1])},
+                           wide_from(fmax(radius * radius - norm_at(b, step), -1e300))};
+    if (b->next_rare < r->rare_count && r->rare[b->next_rare].step == step)
+        at = r->rare[b->next_rare++];
+    if (b->station_count == b->capacity) {
+        b->capacity += b->capacity / 2 + 256;
+        b->stations = reallocate(b->stations, b->capacity, sizeof *b->stations);
+        b->dips = reallocate(b->dips, b->capacity, sizeof *b->dips);
+    }
+    b->dips[b->station_count] = (float)wide_common_exponent(at.z[0], at.z[1]);
+    b->stations[b->station_count++] = (struct station_64){
+        .z = {at.z[0].mantissa, at.z[1].mantissa},
+        .room = at.room.mantissa,
+        .z_exponent = {narrow_exponent(at.z[0].exponent), narrow_exponent(at.z[1].exponent)},
+        .room_exponent = narrow_exponent(at.room.exponent),
+        .step = step,
+        .span = NO_SPAN};
+}
+
+/* Puts stations at both ends, at every step that plain arithmetic could get wrong, and otherwise at
+ * the closest pass to 0 a leaf ahead. */
+static void place_stations(struct builder *b, uint32_t first, uint32_t last)
+{
+    /* The norms at which a step multiplies a delta by 2^-7 and by 2^16. */
+    double power = b->scene->power;
+    double low = pow(0x1p-7 / power, 2 / (power - 1)), high = pow(0x1p16 / power, 2 / (power - 1));
+    const struct reference *r = b->reference;
+    add_station(b, first);
+    for (uint32_t at = first; at < last;) {
+        uint32_t forced = b->next_rare < r->rare_count ? MIN(r->rare[b->next_rare].step, last) : last;
+        uint32_t best = 0;
+        double least = INFINITY;
+        for (uint32_t step = at + 1; step <= at + LONGEST_LEAF; step++) {
+            double norm = norm_at(b, step);
+            if (step == forced || norm < low || norm > high) {
+                best = step;
+                break;
+            }
+            if (step >= at + SHORTEST_LEAF && norm <= least)
+                best = step, least = norm;
+        }
+        add_station(b, at = best);
+    }
+}
+
+/* The steps strictly between a station and the next, in plain doubles. */
+static struct line leaf_line(const struct builder *b, uint32_t station)
+{
+    const struct scene *scene = b->scene;
+    double a[4] = {1, 0, 0, 1}, c[4] = {0}, gain = 1, c_gain = 0, strain = 0, c_strain = 0;
+    double source = scene->julia ? 0 : 1;
+    for (uint32_t step = b->stations[station].step + 1; step < b->stations[station + 1].step; step++) {
+        double x = b->reference->orbit[step][0], y = b->reference->orbit[step][1], m[4];
+        double size = sqrt(x * x + y * y);
+        /* A delta must also stay inside the escape circle, and on its side of the ship's folds. */
+        double margin = scene->escape_radius - size;
+        if (scene->formula == FORMULA_SHIP)
+            margin = fmin(margin, fmin(fabs(x), fabs(y)));
+        double weight = b->curvature * margin > size ? b->curvature / size : 1 / fmax(margin, 1e-290);
+        strain += gain * weight, c_strain += c_gain * weight;
+
+        derivative_plain(m, scene->formula, scene->power, x, y);
+        double factor = scene->power == 2 ? 2 * size : sqrt(m[0] * m[0] + m[2] * m[2]);
+        gain *= factor, c_gain = c_gain * factor + source;
+        for (int i = 0; i < 2; i++) {
+            double top = a[i], c_top = c[i];
+            a[i] = m[0] * top + m[1] * a[2 + i], a[2 + i] = m[2] * top + m[3] * a[2 + i];
+            c[i] = m[0] * c_top + m[1] * c[2 + i], c[2 + i] = m[2] * c_top + m[3] * c[2 + i];
+        }
+        c[0] += source, c[3] += source;
+        if (margin == 0) /* on a fold: no delta is small enough */
+            return (struct line){.strain = wide_divide(wide_from(1), wide_from(0))};
+    }
+    return (struct line){matrix_make(a[0], a[1], a[2], a[3], 0), matrix_make(c[0], c[1], c[2], c[3], 0),
+                         wide_from(fmin(strain, 1e300)), wide_from(fmin(c_strain, 1e300))};
+}
+
+/* `first`, then the step at `station`, then `second`. */
+static struct line join(const struct builder *b, const struct line *first,
+                        const struct station_64 *station, const struct line *second)
+{
+    const struct scene *scene = b->scene;
+    struct wide z[2], one = wide_from(1);
+    for (int i = 0; i < 2; i++)
+        z[i] = wide_make(station->z[i], station->z_exponent[i]);
+    struct wide margin = wide_make(station->room / (2 * scene->escape_radius), station->room_exponent);
+    if (scene->formula == FORMULA_SHIP)
+        margin = wide_min(margin, wide_min(z[0], z[1]));
+    margin.mantissa = fabs(margin.mantissa);
+    margin = wide_min(margin, wide_times(wide_hypot(z[0], z[1]), 1 / b->curvature));
+
+    struct matrix step = derivative_at(scene->formula, scene->power, z);
+    struct matrix source = matrix_scalar(wide_from(scene->julia ? 0 : 1));
+    struct matrix a = matrix_multiply(step, first->a);
+    struct matrix c = matrix_add(matrix_multiply(step, first->b), source);
+    struct wide weight = wide_divide(one, margin);
+    struct wide strain = wide_add(wide_multiply(matrix_gains(first->a).most, weight),
+                                  wide_multiply(matrix_gains(a).most, second->strain));
+    struct wide c_strain = wide_add(wide_multiply(matrix_gains(first->b).most, weight),
+                                    wide_multiply(matrix_gains(c).most, second->strain));
+    return (struct line){matrix_multiply(second->a, a),
+                         matrix_add(matrix_multiply(second->a, c), second->b),
+                         wide_add(first->strain, strain),
+                         wide_add(wide_add(first->c_strain, second->c_strain), c_strain)};
+}
+
+static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t last, int depth)
+{
+    uint32_t middle = first + (last - first) / 2;
+    float deepest = INFINITY;
+    for (uint32_t station = first + 1; station < last && depth < MAX_DIP_DEPTH; station++)
+        deepest = MIN(deepest, b->dips[station]);
+    for (uint32_t away = 0;; away++) {
+        if (middle + away < last && b->dips[middle + away] <= deepest + DIP_SLACK)
+            return middle + away;
+        if (middle > first + away && b->dips[middle - away] <= deepest + DIP_SLACK)
+            return middle - away;
+    }
+}
+
+/* Writes the span from `first` to `last` at `index`, and those inside it after it. */
+static struct line build_span(struct builder *b, uint32_t index, uint32_t first, uint32_t last, int depth)
+{
+    if (b->stations[first].span == NO_SPAN)
+        b->stations[first].span = index;
+    struct line line = {0};
+    bool empty = b->stations[first].step + 1 == b->stations[last].step;
+    if (last == first + 1) {
+        line = leaf_line(b, first);
+    } else if (!watch_stopped(b->watch)) {
+        uint32_t split = choose_split(b, first, last, depth);
+        struct line left = build_span(b, index + 1, first, split, depth + 1);
+        struct line right = build_span(b, index + 2 * (split - first), split, last, depth + 1);
+        line = join(b, &left, &b->stations[split], &right);
+    }
+
+    /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
+    double spare = 1 - wide_double(wide_multiply(line.c_strain, b->reach));
+    struct wide radius = wide_divide(wide_from(spare > 0 && !empty ? spare / sqrt(2) : 0), line.strain);
+    struct span_64 *span = &b->spans[index];
+    *span = (struct span_64){.a_exponent = narrow_exponent(line.a.exponent),
+                             .b_exponent = narrow_exponent(line.b.exponent),
+                             .radius = radius.exponent < -(1 << 30) || empty ? INT32_MIN : narrow_exponent(radius.exponent),
+                             .end = last};
+    memcpy(span->a, line.a.m, sizeof span->a);
+    memcpy(span->b, line.b.m, sizeof span->b);
+    return line;
+}
+
+static struct deep_tables narrow_tables(const struct tables *tables)
+{
+    float *orbit = allocate(2 * (size_t)tables->orbit_length, sizeof *orbit);
+    struct station_32 *stations = allocate(tables->station_count, sizeof *stations);
+    struct span_32 *spans = allocate(tables->span_count, sizeof *spans);
+    for (size_t i = 0; i < 2 * (size_t)tables->orbit_length; i++)
+        orbit[i] = (float)((const double *)tables->doubles.orbit)[i];
+    for (uint32_t i = 0; i < tables->station_count; i++) {
+        const struct station_64 *s = (const struct station_64 *)tables->doubles.stations + i;
+        stations[i] = (struct station_32){{(float)s->z[0], (float)s->z[1]}, (float)s->room,
+                                          {s->z_exponent[0], s->z_exponent[1]}, s->room_exponent,
+                                          s->step, s->span};
+    }
+    for (uint32_t i = 0; i < tables->span_count; i++) {
+        const struct span_64 *s = (const struct span_64 *)tables->doubles.spans + i;
+        spans[i] = (struct span_32){{0}, {0}, s->a_exponent, s->b_exponent, s->radius, s->end};
+        for (int k = 0; k < 4; k++)
+            spans[i].a[k] = (float)s->a[k], spans[i].b[k] = (float)s->b[k];
+    }
+    return (struct deep_tables){orbit, stations, spans, tables->doubles.restart};
+}
+
+struct tables *tables_create(const struct reference *reference, struct wide reach, double tolerance,
+                             struct watch *watch, struct error *error)
+{
+    static _Atomic uint64_t serials;
+    struct builder b = {.reference = reference, .scene = &reference->scene, .reach = reach,
+                        .curvature = (reference->scene.power - 1) / (2 * tolerance), .watch = watch};
+    if (reference->restart)
+        place_stations(&b, 0, reference->restart - 1);
+    uint32_t restart = b.station_count;
+    place_stations(&b, reference->restart, reference->length - 1);
+
+    struct tables *tables = allocate(1, sizeof *tables);
+    *tables = (struct tables){.doubles = {reference->orbit, b.stations, NULL, restart},
+                              .orbit_length = reference->length, .station_count = b.station_count,
+                              .span_count = 2 * b.station_count, .reach = reach,
+                              .tolerance = tolerance, .serial = ++serials};
+    int64_t bytes = reference_bytes(reference) +
+                    (int64_t)(b.station_count * (sizeof *b.stations + 2 * sizeof *b.spans));
+    bool built = deep_memory_check(reference->narrow ? bytes + bytes * 2 / 3 : bytes, error);
+    if (built) {
+        tables->doubles.spans = b.spans = allocate(tables->span_count, sizeof *b.spans);
+        if (restart > 1)
+            build_span(&b, 0, 0, restart - 1, 0);
+        build_span(&b, 2 * restart, restart, b.station_count - 1, 0);
+        built = watch_check(watch, error);
+    }
+    free(b.dips);
+    if (!built) {
+        tables_destroy(tables);
+        return NULL;
+    }
+    if (reference->narrow)
+        tables->floats = narrow_tables(tables);
+    return tables;
+}
+
+void tables_destroy(struct tables *tables)
+{
+    if (!tables)
+        return;
+    free((void *)tables->doubles.stations);
+    free((void *)tables->doubles.spans);
+    free((void *)tables->floats.orbit);
+    free((void *)tables->floats.stations);
+    free((void *)tables->floats.spans);
+    free(tables);
+}

@@ -1,0 +1,69 @@
+/* The lane operations of lanes_vector.h for a single lane: a CUDA thread, or plain C.
+ * The entry file defines REAL_BITS. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef __CUDACC__
+#define KERNEL static __device__ __forceinline__
+#define KERNEL_APART KERNEL
+#define UNROLLED _Pragma("unroll")
+#else
+#define KERNEL static inline __attribute__((always_inline))
+#define KERNEL_APART static __attribute__((noinline, unused))
+#define UNROLLED
+#endif
+
+#if REAL_BITS == 64
+#define TYPED(single, twice) twice
+#else
+#define TYPED(single, twice) single
+#endif
+#define LIBM(name) TYPED(name##f, name)
+
+typedef TYPED(float, double) scalar;
+typedef TYPED(uint32_t, uint64_t) real_bits;
+typedef scalar real;
+typedef bool mask;
+
+enum { LANES = 1, MANTISSA_BITS = TYPED(23, 52), EXPONENT_BIAS = TYPED(127, 1023) };
+
+/* clang-format off */
+KERNEL real real_of(scalar value) { return value; }
+KERNEL real real_abs(real a) { return LIBM(fabs)(a); }
+KERNEL real real_flip(real a, real b) { return signbit(b) ? -a : a; }
+KERNEL real real_select(mask m, real yes, real no) { return m ? yes : no; }
+KERNEL mask real_less(real a, real b) { return a < b; }
+KERNEL mask real_at_most(real a, real b) { return a <= b; }
+KERNEL mask real_equal(real a, real b) { return a == b; }
+KERNEL mask mask_not(mask m) { return !m; }
+KERNEL bool mask_any(mask m) { return m; }
+KERNEL real real_max(real a, real b) { return a > b ? a : b; }
+KERNEL real real_min(real a, real b) { return a < b ? a : b; }
+KERNEL real real_fma(real a, real b, real c) { return LIBM(fma)(a, b, c); }
+KERNEL real real_fnma(real a, real b, real c) { return LIBM(fma)(-a, b, c); }
+KERNEL real real_sqrt(real a) { return LIBM(sqrt)(a); }
+KERNEL real real_exp(real a) { return LIBM(exp)(a); }
+KERNEL real real_log(real a) { return LIBM(log)(a); }
+KERNEL real real_atan2(real y, real x) { return LIBM(atan2)(y, x); }
+KERNEL void real_sincos(real a, real *sine, real *cosine) { LIBM(sincos)(a, sine, cosine); }
+/* clang-format on */
+
+KERNEL real real_exponent(real a)
+{
+    real_bits bits;
+    memcpy(&bits, &a, sizeof bits);
+    return (real)((int)(bits >> MANTISSA_BITS) - EXPONENT_BIAS);
+}
+
+KERNEL real real_power_of_two(real e)
+{
+    int biased = (int)real_min(real_max(e, -EXPONENT_BIAS), EXPONENT_BIAS) + EXPONENT_BIAS;
+    real_bits bits = (real_bits)biased << MANTISSA_BITS;
+    real result;
+    memcpy(&result, &bits, sizeof result);
+    return result;
+}

@@ -1,0 +1,310 @@
+/* The escape-time formulas as a difference from a reference orbit Z: z = Z + delta.
+ * docs/deep-zoom.md gives the method and the error budget.
+ *
+ * A delta is its mantissa times 2^exponent. The exponent is 0, and costs nothing, unless the delta
+ * is too small for the hardware. Each lane takes the wide or the plain path by its own values. */
+#pragma once
+
+#include "render/kernel/escape.h"
+
+typedef struct TYPED(station_32, station_64) deep_station;
+typedef struct TYPED(span_32, span_64) deep_span;
+
+/* Exponents stay this far inside the hardware's, so that products keep every bit. */
+enum { SAFE_EXPONENT = TYPED(90, 900) };
+
+struct delta {
+    struct orbit orbit; /* the derivatives share the exponent */
+    real exponent;
+};
+
+/* What is the same for every pixel. A pixel's c is a mantissa for params->exponent. */
+struct depth {
+    scalar exponent; /* of c */
+    scalar unit;     /* 2^exponent, or 0 where a plain delta would not notice c */
+    scalar source;   /* the mantissa that c adds to the derivatives */
+    scalar tiny;     /* a delta or Z with a lower exponent takes the wide path */
+    scalar tiny_size;
+};
+
+KERNEL scalar scalar_power_of_two(int exponent)
+{
+    return exponent < 1 - EXPONENT_BIAS ? 0 : LIBM(ldexp)(1, exponent);
+}
+
+KERNEL struct depth depth_of(const struct params *params)
+{
+    /* Adding c keeps a delta from sinking below it. Without that floor, delta^power must fit. */
+    bool floored = !params->julia && params->exponent > -SAFE_EXPONENT;
+    int tiny = floored ? -SAFE_EXPONENT - 20 : -SAFE_EXPONENT / params->power;
+    struct depth depth;
+    depth.exponent = params->julia ? (scalar)-1e30 : (scalar)params->exponent;
+    depth.unit = params->exponent < 20 - EXPONENT_BIAS ? 0 : scalar_power_of_two(params->exponent);
+    depth.source = params->julia ? 0 : (scalar)params->pixel;
+    depth.tiny = (scalar)tiny;
+    depth.tiny_size = scalar_power_of_two(tiny);
+    return depth;
+}
+
+KERNEL struct delta delta_select(struct rule rule, mask m, struct delta yes, struct delta no)
+{
+    no.orbit = orbit_select(rule, m, yes.orbit, no.orbit);
+    no.exponent = real_select(m, yes.exponent, no.exponent);
+    return no;
+}
+
+KERNEL struct orbit orbit_scale(struct rule rule, struct orbit orbit, real factor)
+{
+    orbit.z = cplx_scale(orbit.z, factor);
+    if (rule.slopes) {
+        orbit.by_re = cplx_scale(orbit.by_re, factor);
+        orbit.by_im = cplx_scale(orbit.by_im, factor);
+    }
+    return orbit;
+}
+
+/* Brings the mantissa near 1, or the exponent to 0 if the delta is large enough to do without. */
+KERNEL struct delta delta_normalize(struct rule rule, struct delta d, scalar tiny)
+{
+    real size = cplx_size(d.orbit.z), zero = real_of(0);
+    if (rule.slopes) /* the reference's own pixel has no delta, but it has derivatives */
+        size = real_select(real_equal(size, zero), cplx_size(d.orbit.by_re), size);
+    /* Zero's exponent, and the floor for an orbit that falls into 0. */
+    real lowest = real_of((scalar)-1e15), shift = real_exponent(size);
+    real exponent = real_select(real_equal(size, zero), lowest, real_max(d.exponent + shift, lowest));
+    mask wide = real_less(exponent, real_of(tiny));
+    d.orbit = orbit_scale(rule, d.orbit, real_power_of_two(real_select(wide, -shift, d.exponent)));
+    d.exponent = real_select(wide, exponent, zero);
+    return d;
+}
+
+KERNEL mask delta_is_wide(struct delta d)
+{
+    return real_less(d.exponent, real_of(0));
+}
+
+/* floor(log2) of the larger part: what a span's radius is compared with. */
+KERNEL real delta_magnitude(struct delta d)
+{
+    return d.exponent + real_exponent(cplx_size(d.orbit.z));
+}
+
+/* |a + d| - |a|, without cancelling. */
+KERNEL real abs_difference(real a, real d)
+{
+    a = real_select(real_equal(a, real_of(0)), real_of(0), a);
+    real along = real_flip(d, a), twice = real_abs(a) + real_abs(a);
+    return real_max(-(twice + along), along);
+}
+
+/* fold(Z + d) - fold(Z) */
+KERNEL cplx fold_difference(struct rule rule, cplx reference, cplx d)
+{
+    if (rule.formula == FORMULA_SHIP)
+        return cplx_make(abs_difference(reference.re, d.re), abs_difference(reference.im, d.im));
+    return fold(rule, d);
+}
+
+/* ((w + d)^power - w^power) / d */
+KERNEL cplx secant(struct rule rule, cplx w, cplx d)
+{
+    cplx sum = cplx_add(cplx_add(w, w), d), z = cplx_add(w, d), term = w;
+    for (int k = 2; k < rule.power; k++) {
+        term = cplx_multiply(term, w);
+        sum = cplx_fma(sum, z, term);
+    }
+    return sum;
+}
+
+/* One step in hardware numbers. */
+KERNEL void perturb_plain(struct rule rule, struct orbit *d, cplx reference, cplx c, real source)
+{
+    if (rule.slopes)
+        slopes_step(rule, d, cplx_add(reference, d->z), real_of(1), source);
+    cplx folded = fold_difference(rule, reference, d->z);
+    d->z = cplx_fma(folded, secant(rule, fold(rule, reference), folded), c);
+}
+
+/* Z, with an exponent for each part: on the ship's needle one is far smaller than the other. */
+struct anchor {
+    cplx mantissa, exponent;
+    cplx plain;
+};
+
+KERNEL struct anchor anchor_of_step(const scalar *z)
+{
+    struct anchor anchor = {cplx_of(z[0], z[1]), cplx_of(0, 0), cplx_of(z[0], z[1])};
+    return anchor;
+}
+
+KERNEL cplx anchor_in_units(struct anchor anchor, real exponent)
+{
+    return cplx_make(anchor.mantissa.re * real_power_of_two(anchor.exponent.re - exponent),
+                     anchor.mantissa.im * real_power_of_two(anchor.exponent.im - exponent));
+}
+
+KERNEL struct anchor anchor_of_station(const deep_station *station)
+{
+    struct anchor anchor;
+    anchor.mantissa = cplx_of(station->z[0], station->z[1]);
+    anchor.exponent = cplx_of((scalar)station->z_exponent[0], (scalar)station->z_exponent[1]);
+    anchor.plain = anchor_in_units(anchor, real_of(0));
+    return anchor;
+}
+
+/* The exponent of the larger of Z and delta. */
+KERNEL real common_exponent(struct anchor anchor, struct delta d)
+{
+    return real_max(real_max(anchor.exponent.re, anchor.exponent.im), d.exponent);
+}
+
+/* Gives every lane a mantissa near 1, whatever its size. */
+KERNEL struct delta delta_widen(struct rule rule, struct delta d)
+{
+    return delta_normalize(rule, d, (scalar)1e9);
+}
+
+KERNEL struct delta perturb_wide(struct rule rule, struct delta d, struct anchor anchor, cplx c,
+                                 struct depth depth)
+{
+    d = delta_widen(rule, d);
+    real common = common_exponent(anchor, d), lower = real_power_of_two(d.exponent - common);
+    real product = real_fma(common, real_of((scalar)(rule.power - 1)), d.exponent);
+    real exponent = real_max(product, real_of(depth.exponent));
+    real gain = real_power_of_two(product - exponent);
+    real c_gain = real_power_of_two(depth.exponent - exponent);
+
+    cplx reference = anchor_in_units(anchor, common), own = anchor_in_units(anchor, d.exponent);
+    if (rule.slopes) {
+        cplx z = cplx_add(reference, cplx_scale(d.orbit.z, lower));
+        if (rule.formula == FORMULA_SHIP) /* a part too small for z still decides the fold */
+            z = fold_about(rule, cplx_add(own, d.orbit.z), fold(rule, z));
+        slopes_step(rule, &d.orbit, z, gain, c_gain * depth.source);
+    }
+    cplx folded = fold_difference(rule, own, d.orbit.z);
+    cplx factor = secant(rule, fold(rule, reference), cplx_scale(folded, lower));
+    d.orbit.z = cplx_fma(folded, cplx_scale(factor, gain), cplx_scale(c, c_gain));
+    d.exponent = exponent;
+    return delta_normalize(rule, d, depth.tiny);
+}
+
+KERNEL mask needs_wide_step(struct delta d, struct depth depth)
+{
+    return delta_is_wide(d) | real_less(cplx_size(d.orbit.z), real_of(depth.tiny_size));
+}
+
+/* One exact step, for any delta. */
+KERNEL struct delta perturb(struct rule rule, struct delta d, struct anchor anchor, cplx c,
+                            struct depth depth)
+{
+    struct delta next = d;
+    perturb_plain(rule, &next.orbit, anchor.plain, cplx_scale(c, real_of(depth.unit)),
+                  real_of(depth.source * depth.unit));
+    mask wide = needs_wide_step(d, depth);
+    if (mask_any(wide))
+        next = delta_select(rule, wide, perturb_wide(rule, d, anchor, c, depth), next);
+    return next;
+}
+
+/* The pixel's own iterate, and its derivatives, in hardware numbers. */
+KERNEL struct orbit delta_resolve(struct rule rule, struct delta d, struct anchor anchor)
+{
+    struct orbit orbit = orbit_scale(rule, d.orbit, real_power_of_two(d.exponent));
+    orbit.z = cplx_add(anchor.plain, orbit.z);
+    return orbit;
+}
+
+/* Rebasing waits until z is this many times smaller than delta. That costs 2 bits of the
+ * error budget and keeps neighbours together for longer. */
+#define REBASE_PATIENCE 4
+
+struct verdict {
+    mask escaped, rebase;
+};
+
+/* The tests at a station. Escape compares |z|^2 - |Z|^2 with the room left by Z, which stays exact
+ * where Z runs along the escape circle, as it does near -2. */
+KERNEL struct verdict station_test(struct delta d, struct anchor anchor,
+                                   const deep_station *station)
+{
+    cplx delta = d.orbit.z, reference = anchor.plain, small = delta;
+    real room_exponent = real_of((scalar)station->room_exponent);
+    if (mask_any(delta_is_wide(d))) {
+        small = cplx_scale(delta, real_power_of_two(d.exponent));
+        room_exponent = room_exponent - d.exponent;
+        real common = common_exponent(anchor, d);
+        delta = cplx_scale(delta, real_power_of_two(d.exponent - common));
+        reference = anchor_in_units(anchor, common);
+    }
+    real growth = cplx_dot(d.orbit.z, cplx_add(cplx_add(anchor.plain, anchor.plain), small));
+    struct verdict verdict;
+    verdict.escaped = mask_not(real_at_most(growth, station->room * real_power_of_two(room_exponent)));
+    /* Sizes, as the squares of a plain delta can underflow. */
+    verdict.rebase = real_less(cplx_size(cplx_add(reference, delta)) * REBASE_PATIENCE,
+                               cplx_size(delta));
+    return verdict;
+}
+
+/* The same iterate as a delta from Z = 0. */
+KERNEL struct delta delta_rebase(struct rule rule, struct delta d, struct anchor anchor,
+                                 struct depth depth)
+{
+    d = delta_widen(rule, d);
+    real common = common_exponent(anchor, d);
+    d.orbit = orbit_scale(rule, d.orbit, real_power_of_two(d.exponent - common));
+    d.orbit.z = cplx_add(anchor_in_units(anchor, common), d.orbit.z);
+    d.exponent = common;
+    return delta_normalize(rule, d, depth.tiny);
+}
+
+KERNEL struct orbit span_map(struct rule rule, const deep_span *span, struct orbit d, cplx c,
+                             real source)
+{
+    cplx zero = cplx_of(0, 0);
+    d.z = cplx_transform(span->a, d.z, cplx_transform(span->b, c, zero));
+    if (rule.slopes) {
+        cplx by_re = cplx_make(source * span->b[0], source * span->b[2]);
+        cplx by_im = cplx_make(source * span->b[1], source * span->b[3]);
+        d.by_re = cplx_transform(span->a, d.by_re, by_re);
+        d.by_im = cplx_transform(span->a, d.by_im, by_im);
+    }
+    return d;
+}
+
+/* Crosses a whole span in one linear step. */
+KERNEL struct delta skip(struct rule rule, struct delta d, const deep_span *span, cplx c,
+                         struct depth depth)
+{
+    real a_exponent = real_of((scalar)span->a_exponent);
+    real b_exponent = real_of((scalar)span->b_exponent + depth.exponent);
+    struct delta next = d;
+    real c_gain = real_power_of_two(b_exponent);
+    next.orbit = span_map(rule, span, orbit_scale(rule, d.orbit, real_power_of_two(a_exponent)),
+                          cplx_scale(c, c_gain), c_gain * depth.source);
+
+    bool fits = span->a_exponent > -SAFE_EXPONENT / 15 && span->a_exponent < SAFE_EXPONENT;
+    mask wide = real_less(d.exponent, real_of(fits ? 0 : 1));
+    if (mask_any(wide)) {
+        d = delta_widen(rule, d);
+        real product = d.exponent + a_exponent, exponent = real_max(product, b_exponent);
+        c_gain = real_power_of_two(b_exponent - exponent);
+        d.orbit = orbit_scale(rule, d.orbit, real_power_of_two(product - exponent));
+        d.orbit = span_map(rule, span, d.orbit, cplx_scale(c, c_gain), c_gain * depth.source);
+        d.exponent = exponent;
+        next = delta_select(rule, wide, delta_normalize(rule, d, depth.tiny), next);
+    }
+    return next;
+}
+
+/* A pixel's delta at station 0: nothing yet, or in a Julia set its own place. */
+KERNEL struct delta delta_start(struct rule rule, const struct params *params, cplx place,
+                                struct depth depth)
+{
+    struct delta d = {{cplx_of(0, 0), cplx_of(0, 0), cplx_of(0, 0)}, real_of(0)};
+    if (!params->julia)
+        return d;
+    scalar pixel = (scalar)params->pixel;
+    d.orbit.z = place, d.orbit.by_re = cplx_of(pixel, 0), d.orbit.by_im = cplx_of(0, pixel);
+    d.exponent = real_of((scalar)params->exponent);
+    return delta_normalize(rule, d, depth.tiny);
+}

@@ -1,0 +1,240 @@
+/* The escape-time kernels as loops over one pixel, for a CUDA thread. Follows lanes_scalar.h.
+ *
+ * Each does about `budget` steps of work at most, and leaves the pixel paused if that was too few. */
+#pragma once
+
+#include "render/kernel/perturb.h"
+#include "render/kernel/sample.h"
+
+/* Steps between escape tests. A multiple of the commonest periods, to meet the mark sooner. */
+enum { SINGLE_LEAP = 12 };
+
+KERNEL cplx cplx_from(const double *pair)
+{
+    return cplx_of((scalar)pair[0], (scalar)pair[1]);
+}
+
+KERNEL void cplx_to(double *pair, cplx z)
+{
+    pair[0] = z.re, pair[1] = z.im;
+}
+
+KERNEL cplx place_of(const struct params *params, struct point point)
+{
+    return cplx_of((scalar)place_re(params, point), (scalar)place_im(params, point));
+}
+
+KERNEL struct orbit orbit_from(const struct progress *progress)
+{
+    struct orbit orbit = {cplx_from(progress->z), cplx_from(progress->slope),
+                          cplx_from(progress->slope + 2)};
+    return orbit;
+}
+
+KERNEL void orbit_to(struct rule rule, struct progress *progress, struct orbit orbit)
+{
+    cplx_to(progress->z, orbit.z);
+    if (rule.slopes) {
+        cplx_to(progress->slope, orbit.by_re);
+        cplx_to(progress->slope + 2, orbit.by_im);
+    }
+}
+
+KERNEL struct sample sample_escaped(const struct params *params, int64_t count, struct orbit orbit)
+{
+    struct shade shading = escape_shading(params, orbit);
+    return sample_make(count, shading.fraction, shading.slope.re, shading.slope.im);
+}
+
+KERNEL struct sample direct_single(struct rule rule, const struct params *params,
+                                   struct point point, bool fresh, struct progress *progress,
+                                   int budget)
+{
+    cplx place = place_of(params, point), zero = cplx_of(0, 0);
+    cplx c = params->julia ? cplx_from(params->constant) : place;
+    real pixel = (scalar)params->pixel, source = params->julia ? 0 : pixel;
+    struct orbit orbit = {params->julia ? place : zero, cplx_of(pixel - source, 0),
+                          cplx_of(0, pixel - source)};
+    cplx mark = orbit.z;
+    int64_t steps = 0;
+    if (!fresh)
+        orbit = orbit_from(progress), mark = cplx_from(progress->mark), steps = progress->steps;
+    else if (has_known_interior(params) && in_known_interior(c))
+        return sample_without_count(SAMPLE_INTERIOR);
+
+    real bailout = (scalar)params->bailout;
+    bool cycles = !(params->outputs & OUTPUT_ALL_LAST);
+    int allowed = params->limit - steps < budget ? (int)(params->limit - steps) : budget;
+    int left = allowed;
+    if (params->leaps && is_bounded(orbit.z, bailout)) {
+        for (; left >= SINGLE_LEAP; left -= SINGLE_LEAP) {
+            struct orbit ahead = orbit;
+            UNROLLED
+            for (int i = 0; i < SINGLE_LEAP; i++)
+                escape_step(rule, &ahead, c, source);
+            if (!is_bounded(ahead.z, bailout))
+                break;
+            orbit = ahead;
+            if (cycles && cplx_equal(orbit.z, mark))
+                return sample_without_count(SAMPLE_INTERIOR);
+            int64_t before = steps + (allowed - left);
+            if (mark_is_due(before, before + SINGLE_LEAP))
+                mark = orbit.z;
+        }
+    }
+    for (; left > 0 && is_bounded(orbit.z, bailout); left--)
+        escape_step(rule, &orbit, c, source);
+
+    progress->steps = steps += allowed - left;
+    orbit_to(rule, progress, orbit);
+    cplx_to(progress->mark, mark);
+    if (!is_bounded(orbit.z, bailout))
+        return sample_escaped(params, steps, orbit);
+    return sample_without_count(steps < params->limit ? SAMPLE_PAUSED : SAMPLE_LIMIT);
+}
+
+/* A deep pixel on its way along the reference. */
+struct traveller {
+    struct delta d, mark;
+    int64_t base; /* the pixel's steps, less the reference's */
+    uint32_t station, laps;
+    real doubt;
+};
+
+/* Float32 has few bits to spare, so it keeps a running estimate of its own error. Rounding a number
+ * z is like moving the pixel by |z| / |dz/dpixel| roundings; the doubt sums the squares of that. A
+ * rounding is 2^-24, the rule allows 2^-8, and a factor of 4 is kept in hand. */
+#define MOST_DOUBT 0x1p28f
+
+KERNEL real doubt_of(struct rule rule, struct orbit orbit)
+{
+    if (REAL_BITS == 64)
+        return 0;
+    real size = real_max(cplx_size(orbit.by_re), cplx_size(orbit.z));
+    orbit = orbit_scale(rule, orbit, real_power_of_two(-real_exponent(size)));
+    real weakest = cplx_norm(orbit.by_re); /* the least singular value, squared */
+    if (rule.formula != FORMULA_MANDELBROT) {
+        real area = orbit.by_re.re * orbit.by_im.im - orbit.by_re.im * orbit.by_im.re;
+        weakest = area * area / (weakest + cplx_norm(orbit.by_im));
+    }
+    /* Derivatives that overflowed belong to a pixel that no rounding could spoil. */
+    return size < (scalar)INFINITY && cplx_norm(orbit.z) > 0 ? cplx_norm(orbit.z) / weakest : 0;
+}
+
+/* Returns to Z = 0. True if the pixel has been here before, so is caught in a cycle. */
+KERNEL bool traveller_rebase(struct rule rule, const struct params *params, struct traveller *t,
+                             struct anchor anchor, struct depth depth)
+{
+    const deep_station *stations = (const deep_station *)params->deep.stations;
+    t->d = delta_rebase(rule, t->d, anchor, depth);
+    t->base += (int64_t)stations[t->station].step - stations[params->deep.restart].step;
+    t->station = params->deep.restart;
+    bool repeats = t->laps && cplx_equal(t->d.orbit.z, t->mark.orbit.z) &&
+                   t->d.exponent == t->mark.exponent;
+    if (mark_is_due(t->laps, (int64_t)t->laps + 1))
+        t->mark = t->d;
+    t->laps++;
+    return repeats && !(params->outputs & OUTPUT_ALL_LAST);
+}
+
+/* Moves on until the pixel ends or the budget does. Returns the state, or the count with the
+ * iterate in *last. */
+KERNEL int64_t traveller_run(struct rule rule, const struct params *params, struct traveller *t,
+                             cplx c, int budget, struct orbit *last)
+{
+    const deep_station *stations = (const deep_station *)params->deep.stations;
+    const scalar *orbit = (const scalar *)params->deep.orbit;
+    struct depth depth = depth_of(params);
+    real bailout = (scalar)params->bailout;
+    /* Passing the limit is harmless, and saves work, unless the iterate there is wanted. */
+    bool exact = (params->outputs & OUTPUT_ALL_LAST) != 0;
+    /* Roughly what a station costs, in plain steps. */
+    for (const int toll = 8; budget > 0 && t->doubt < MOST_DOUBT; budget -= toll) {
+        const deep_station *station = &stations[t->station];
+        struct anchor anchor = anchor_of_station(station);
+        struct verdict verdict = station_test(t->d, anchor, station);
+        int64_t steps = t->base + station->step;
+        if (verdict.escaped || steps >= params->limit) {
+            *last = delta_resolve(rule, t->d, anchor);
+            return verdict.escaped ? steps : (int64_t)SAMPLE_LIMIT;
+        }
+        if (verdict.rebase || station->span == NO_SPAN) {
+            t->doubt += doubt_of(rule, t->d.orbit);
+            if (traveller_rebase(rule, params, t, anchor, depth))
+                return SAMPLE_INTERIOR;
+            continue;
+        }
+
+        t->d = perturb(rule, t->d, anchor, c, depth);
+        real magnitude = delta_magnitude(t->d), doubt = doubt_of(rule, t->d.orbit);
+        const deep_span *span = (const deep_span *)params->deep.spans + station->span;
+        bool fits;
+        for (;; span++) {
+            fits = magnitude < (scalar)span->radius &&
+                   !(exact && t->base + stations[span->end].step > params->limit);
+            if (fits || span->end == t->station + 1)
+                break;
+        }
+        t->station = span->end;
+        if (fits) {
+            t->d = skip(rule, t->d, span, c, depth);
+            t->doubt += 4 * doubt; /* the step, two products and their sum */
+            continue;
+        }
+
+        uint32_t step = station->step + 1, end = station[1].step;
+        uint32_t stop = exact && t->base + end > params->limit ? (uint32_t)(params->limit - t->base) : end;
+        t->doubt += doubt * (scalar)(end - station->step);
+        budget -= (int)(end - step);
+        bool wide = needs_wide_step(t->d, depth);
+        cplx plain_c = cplx_scale(c, depth.unit);
+        for (; step < end; step++) {
+            anchor = anchor_of_step(orbit + 2 * (size_t)step);
+            if (step == stop || (!wide && !is_bounded(cplx_add(anchor.plain, t->d.orbit.z), bailout)))
+                break;
+            if (wide) {
+                t->d = perturb(rule, t->d, anchor, c, depth);
+                wide = delta_is_wide(t->d);
+            } else {
+                perturb_plain(rule, &t->d.orbit, anchor.plain, plain_c, depth.source * depth.unit);
+            }
+        }
+        if (step < end) {
+            *last = delta_resolve(rule, t->d, anchor);
+            return is_bounded(last->z, bailout) ? (int64_t)SAMPLE_LIMIT : t->base + step;
+        }
+    }
+    return SAMPLE_PAUSED;
+}
+
+KERNEL struct sample deep_single(struct rule rule, const struct params *params, struct point point,
+                                 bool fresh, struct progress *progress, int budget)
+{
+    const deep_station *stations = (const deep_station *)params->deep.stations;
+    cplx place = place_of(params, point);
+    struct traveller t;
+    t.mark = t.d = delta_start(rule, params, place, depth_of(params));
+    t.base = 0, t.station = t.laps = 0;
+    t.doubt = TYPED(1, 0); /* so a paused pixel shows which type it needs */
+    if (!fresh) {
+        t.d.orbit = orbit_from(progress), t.d.exponent = progress->exponent;
+        t.mark.orbit.z = cplx_from(progress->mark), t.mark.exponent = progress->mark_exponent;
+        t.station = progress->station, t.laps = progress->laps, t.doubt = progress->doubt;
+        t.base = progress->steps - stations[t.station].step;
+    }
+
+    struct orbit last = t.d.orbit;
+    int64_t count = traveller_run(rule, params, &t, params->julia ? cplx_of(0, 0) : place, budget, &last);
+    if (count >= 0)
+        t.doubt += doubt_of(rule, last);
+    if (!(t.doubt < MOST_DOUBT))
+        return sample_without_count(SAMPLE_DOUBTFUL);
+
+    bool final = count >= 0 || (count == SAMPLE_LIMIT && params->outputs & OUTPUT_ALL_LAST);
+    orbit_to(rule, progress, final ? last : t.d.orbit);
+    cplx_to(progress->mark, t.mark.orbit.z);
+    progress->exponent = (float)t.d.exponent, progress->mark_exponent = (float)t.mark.exponent;
+    progress->station = t.station, progress->laps = t.laps, progress->doubt = (float)t.doubt;
+    progress->steps = t.base + stations[t.station].step;
+    return count >= 0 ? sample_escaped(params, count, last) : sample_without_count((int)count);
+}

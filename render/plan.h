@@ -1,0 +1,33 @@
+/* A plan is a scene made ready for the kernels: the number type chosen, the function compiled, the
+ * reference orbit computed. The planner keeps the costly parts for as long as they serve. */
+#pragma once
+
+#include "render/deep/tables.h"
+#include "render/scene.h"
+
+struct plan {
+    enum kernel kernel; /* never KERNEL_DEEP_32: a back end may use that if the tables have floats */
+    struct params params;
+    const struct tables *tables; /* deep plans only */
+    uint64_t lineage;            /* pixels resume only under a plan with the same */
+};
+
+struct plan_request {
+    int64_t limit;
+    int outputs;
+    int oversample;   /* samples will be this many times closer than pixels; 0 means 1 */
+    bool exploring;   /* nearby views and higher limits will follow, so prepare for them */
+    bool slow_doubles; /* prefer float32 perturbation to doubles */
+};
+
+/* Zeroed is ready for use. One thread at a time. */
+struct planner {
+    struct reference *reference;
+    struct tables *tables;
+    struct program program;
+};
+
+void planner_free(struct planner *planner);
+/* The scene has passed scene_check. The plan lasts until the planner's next call. */
+bool plan_make(struct plan *plan, struct planner *planner, const struct scene *scene,
+               const struct plan_request *request, struct watch *watch, struct error *error);

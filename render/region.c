@@ -1,0 +1,107 @@
+#include "render/region.h"
+
+#include "render/view.h"
+
+/* Samples on a side. Neighbours take the same deep steps, so tiles are square. */
+enum { TILE_SAMPLES = 64 };
+
+struct tiling {
+    const struct region *region;
+    const struct scene *scene;
+    struct watch *watch;
+    int side, columns; /* a tile's pixels; tiles across */
+    int first, rows;   /* the rows to compute */
+    int mirror;        /* row y is also row mirror - y; -1 if none is */
+    size_t tiles;
+    atomic_size_t finished;
+};
+
+struct tile {
+    int x, y, width, height;
+};
+
+static struct tile tile_of(const struct tiling *t, size_t item)
+{
+    int x = (int)(item % (size_t)t->columns) * t->side, y = (int)(item / (size_t)t->columns) * t->side;
+    return (struct tile){t->region->left + x, t->first + y, MIN(t->side, t->region->width - x),
+                         MIN(t->side, t->rows - y)};
+}
+
+static uint32_t fill_tile(void *context, size_t item, const struct batch *batch)
+{
+    const struct tiling *t = context;
+    struct tile tile = tile_of(t, item);
+    int oversample = t->region->oversample, across = tile.width * oversample;
+    double xs[TILE_SAMPLES];
+    for (int i = 0; i < across; i++)
+        xs[i] = tile.x - t->scene->width / 2.0 + (i + 0.5) / oversample;
+    uint32_t count = 0;
+    for (int j = 0; j < tile.height * oversample; j++) {
+        /* A row and its mirror image use the same points, however the picture is cut up. */
+        int row = tile.y + j / oversample;
+        row = t->mirror < 0 ? row : MIN(row, t->mirror - row);
+        double y = row - t->scene->height / 2.0 + (j % oversample + 0.5) / oversample;
+        for (int i = 0; i < across; i++, count++) {
+            batch->points[count] = (struct point){xs[i], y};
+            batch->samples[count].count = SAMPLE_FRESH;
+        }
+    }
+    return count;
+}
+
+static void collect_tile(void *context, size_t item, const struct batch *batch)
+{
+    struct tiling *t = context;
+    if (watch_stopped(t->watch))
+        return;
+    const struct region *region = t->region;
+    struct tile tile = tile_of(t, item);
+    size_t row_samples = batch->count / (size_t)tile.height;
+    for (int j = 0; j < tile.height; j++) {
+        struct row row = {tile.x, tile.y + j, tile.width, batch->samples + (size_t)j * row_samples,
+                          batch->progress + (size_t)j * row_samples};
+        region->take(region->context, &row);
+        row.y = t->mirror - row.y;
+        if (row.y >= region->top && row.y < region->top + region->height &&
+            (row.y < t->first || row.y >= t->first + t->rows))
+            region->take(region->context, &row);
+    }
+    double share = (double)++t->finished / (double)t->tiles;
+    if (region->stage)
+        watch_report(t->watch, region->stage, region->done_before + share * (region->done_after - region->done_before));
+}
+
+/* The sum of the numbers of any two rows that mirror each other in the real axis, or -1. */
+static int mirror_of(const struct plan *plan, const struct scene *scene, int oversample)
+{
+    const struct params *params = &plan->params;
+    bool symmetric = (scene->formula == FORMULA_MANDELBROT || scene->formula == FORMULA_TRICORN) &&
+                     (!params->julia || mpfr_zero_p(scene->constant[1]));
+    if (!symmetric || params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST) || params->axes[1] != 0 || params->axes[2] != 0)
+        return -1;
+    struct wide row_height = wide_times(view_pixel(scene), view_axes(scene).m[3]);
+    double sum = scene->height - 1 - 2 * wide_ratio(wide_from_mpfr(scene->center[1]), row_height);
+    /* A quarter of what the accuracy rule allows. */
+    bool aligned = fabs(sum - round(sum)) * oversample < 0x1p-10;
+    return aligned && sum > 0 && sum < 2.0 * scene->height ? (int)round(sum) : -1;
+}
+
+bool region_render(struct engine *engine, const struct plan *plan, const struct scene *scene,
+                   const struct region *region, struct watch *watch, struct error *error)
+{
+    struct tiling t = {.region = region, .scene = scene, .watch = watch,
+                       .side = TILE_SAMPLES / region->oversample, .first = region->top,
+                       .rows = region->height, .mirror = mirror_of(plan, scene, region->oversample)};
+    /* Compute the longer side of the axis; the shorter is all mirrored in it. */
+    int bottom = region->top + region->height - 1;
+    if (t.mirror > 2 * region->top && t.mirror < 2 * bottom) {
+        if (t.mirror < region->top + bottom)
+            t.first = (t.mirror + 1) / 2;
+        t.rows = (t.first == region->top ? t.mirror / 2 : bottom) - t.first + 1;
+    }
+    t.columns = (int)divide_up(region->width, t.side);
+    t.tiles = (size_t)t.columns * (size_t)divide_up(t.rows, t.side);
+    uint64_t samples = (uint64_t)region->width * (uint64_t)(t.rows * region->oversample * region->oversample);
+    struct work work = {t.tiles, samples, &t, fill_tile, collect_tile};
+    return engine_run(engine, plan, &work, watch, error);
+}

@@ -1,0 +1,96 @@
+#include "render/scene.h"
+
+#include "render/expression.h"
+#include "render/view.h"
+
+const struct formula_info formulas[FORMULA_COUNT] = {
+    [FORMULA_MANDELBROT] = {"mandelbrot", "Mandelbrot", true, false, {-0.75, 0, 1.25}},
+    [FORMULA_SHIP] = {"burning-ship", "Burning Ship", true, true, {-0.5, -0.5, 1.75}},
+    [FORMULA_TRICORN] = {"tricorn", "Tricorn", true, false, {-0.3, 0, 1.8}},
+    [FORMULA_TOWER] = {"tower", "Tower of powers", false, false, {0, 0, 4.5}},
+    [FORMULA_NEWTON] = {"newton", "Newton's method", false, false, {0, 0, 2.5}},
+};
+
+void scene_init(struct scene *scene)
+{
+    /* At 256 the smooth count's steps are 1e-5 high: invisible at any density. */
+    *scene = (struct scene){.power = 2, .width = 1280, .height = 720, .escape_radius = 256};
+    snprintf(scene->function, sizeof scene->function, "%s", function_presets[0].text);
+    for (int i = 0; i < 2; i++) {
+        mpfr_inits2(MPFR_PREC_MIN, scene->constant[i], scene->center[i], NULL);
+        decimal_read(scene->constant[i], "0");
+    }
+    scene_go_home(scene);
+}
+
+void scene_free(struct scene *scene)
+{
+    for (int i = 0; i < 2; i++)
+        mpfr_clears(scene->constant[i], scene->center[i], NULL);
+}
+
+void scene_copy(struct scene *to, const struct scene *from)
+{
+    struct scene copy = *from;
+    memcpy(copy.constant, to->constant, sizeof copy.constant);
+    memcpy(copy.center, to->center, sizeof copy.center);
+    for (int i = 0; i < 2 && to != from; i++) {
+        decimal_copy(copy.constant[i], from->constant[i]);
+        decimal_copy(copy.center[i], from->center[i]);
+    }
+    *to = copy;
+}
+
+bool scene_is_julia(const struct scene *scene)
+{
+    return scene->julia && formulas[scene->formula].escapes;
+}
+
+bool scene_check(const struct scene *scene, struct error *error)
+{
+    const struct formula_info *formula = &formulas[scene->formula];
+    if (formula->escapes) {
+        /* The first iterate outside the circle has to fit in a double. */
+        if (scene->power * log10(scene->escape_radius) > 300)
+            return FAIL(error, "escape-radius: at power %d it accepts 2 to 1e%d", scene->power,
+                        300 / scene->power);
+        return true;
+    }
+    if (scene->julia)
+        return FAIL(error, "julia: %s has no Julia sets; it accepts off", formula->name);
+    if (!view_fits_in(scene, 1, DBL_MANT_DIG))
+        return FAIL(error, "radius: %s runs out of precision here; it accepts about %.0e or more",
+                    formula->name, view_finest_pixel(scene, DBL_MANT_DIG) * scene->height * scene->stretch);
+    return true;
+}
+
+bool scene_same_fractal(const struct scene *a, const struct scene *b)
+{
+    if (a->formula != b->formula)
+        return false;
+    if (!formulas[a->formula].escapes)
+        return a->formula != FORMULA_NEWTON || !strcmp(a->function, b->function);
+    return a->power == b->power && a->escape_radius == b->escape_radius && a->julia == b->julia &&
+           (!a->julia || (decimal_equal(a->constant[0], b->constant[0]) &&
+                          decimal_equal(a->constant[1], b->constant[1])));
+}
+
+void scene_go_home(struct scene *scene)
+{
+    const struct formula_info *formula = &formulas[scene->formula];
+    double home[3] = {formula->home[0], formula->home[1], formula->home[2]};
+    if (formula->escapes && (scene->julia || scene->power > 2))
+        home[0] = home[1] = 0, home[2] = 1.5;
+    for (int i = 0; scene->formula == FORMULA_NEWTON && i < FUNCTION_PRESET_COUNT; i++)
+        if (!strcmp(scene->function, function_presets[i].text))
+            home[2] = function_presets[i].home_radius;
+
+    for (int i = 0; i < 2; i++) {
+        mpfr_set_prec(scene->center[i], DBL_MANT_DIG);
+        mpfr_set_d(scene->center[i], home[i], MPFR_RNDN);
+        decimal_round(scene->center[i], wide_from(1e-9));
+    }
+    scene->radius = wide_from(home[2]);
+    scene->rotation = scene->stretch_angle = 0;
+    scene->stretch = 1;
+}

@@ -1,0 +1,149 @@
+#include "render/survey.h"
+
+#include <stdlib.h>
+
+/* Enough to see a feature that covers a thousandth of the view. */
+enum { SURVEY_MAX_SAMPLES = 1 << 15 };
+
+/* With nothing escaping, the search gives up here, unless the reference orbit shows that counts are
+ * far higher. */
+#define BLIND_LIMIT (INT64_C(1) << 22)
+#define MAX_AUTO_LIMIT (INT64_C(1) << 40)
+
+int survey_stride(int width, int height)
+{
+    int stride = 1;
+    while (divide_up(width, stride) * divide_up(height, stride) > SURVEY_MAX_SAMPLES)
+        stride *= 2;
+    return stride;
+}
+
+bool survey_wants_more(const struct sample *samples, size_t count, const struct plan *plan)
+{
+    int64_t limit = plan->params.limit;
+    /* Unfinished; finished; and finished in the last raise of the limit, and the last two. */
+    size_t open = 0, closed = 0, late = 0, lately = 0;
+    for (size_t i = 0; i < count; i++) {
+        int64_t steps = sample_steps(&samples[i], (enum formula)plan->params.formula);
+        if (samples[i].count == SAMPLE_LIMIT || (samples[i].count >= 0 && steps > limit)) {
+            open++;
+        } else if (samples[i].count >= 0) {
+            closed++;
+            late += steps > limit / AUTO_LIMIT_GROWTH;
+            lately += steps > limit / AUTO_LIMIT_GROWTH / AUTO_LIMIT_GROWTH;
+        }
+    }
+    if (open <= count / 1000 || limit >= MAX_AUTO_LIMIT)
+        return false;
+    if (!closed)
+        return limit < MAX(BLIND_LIMIT, plan->tables ? INT64_C(1024) * plan->tables->orbit_length : 0);
+    /* What stays open may be interior that no cycle proves. Stop when raising has ceased to pay:
+     * at once if little is open, and after a second try if much is. */
+    if (open <= count / 50)
+        return late > count / 2000;
+    return lately > count / 200 || lately > closed / 2;
+}
+
+double tone_knee(const struct tone *tone)
+{
+    return fmax((tone->median - tone->least) / 2, 1e-3);
+}
+
+/* The value at a share of the way through a cumulative histogram of log1p(value - least). */
+static double quantile(const uint32_t *below, int bins, double per_bin, double share)
+{
+    double wanted = share * below[bins];
+    int bin = 0;
+    while (bin < bins - 1 && below[bin + 1] <= wanted)
+        bin++;
+    double within = (wanted - below[bin]) / fmax(below[bin + 1] - below[bin], 1);
+    return expm1((bin + within) * per_bin);
+}
+
+static void cumulate(uint32_t *below, int bins, const double *values, size_t count, double least,
+                     double knee, double per_bin)
+{
+    memset(below, 0, (size_t)(bins + 1) * sizeof *below);
+    for (size_t i = 0; i < count; i++)
+        below[1 + MIN((int)(logf((float)(1 + (values[i] - least) / knee)) / per_bin), bins - 1)]++;
+    for (int bin = 0; bin < bins; bin++)
+        below[bin + 1] += below[bin];
+}
+
+struct tone survey_tone(const struct sample *samples, size_t count, const struct plan *plan)
+{
+    enum formula formula = (enum formula)plan->params.formula;
+    double *values = allocate(count, sizeof *values);
+    struct tone tone = {.least = INFINITY, .greatest = -INFINITY};
+    size_t used = 0;
+    for (size_t i = 0; i < count; i++) {
+        double value = (double)samples[i].fraction + (formula == FORMULA_TOWER ? 0 : (double)samples[i].count);
+        if (sample_count(&samples[i], formula, plan->params.limit) < 0 || !isfinite(value))
+            continue;
+        values[used++] = value;
+        tone.least = MIN(tone.least, value), tone.greatest = MAX(tone.greatest, value);
+    }
+    if (!used)
+        tone.least = 1, tone.greatest = (double)plan->params.limit;
+    /* A flat view stays flat: stretching its last bits would show only rounding. */
+    tone.greatest = fmax(tone.greatest, tone.least + 0.01);
+    double range = tone.greatest - tone.least;
+
+    enum { BINS = 1024 };
+    uint32_t below[BINS + 1];
+    double per_bin = log1p(range) / BINS;
+    cumulate(below, BINS, values, used, tone.least, 1, per_bin);
+    tone.median = tone.least + quantile(below, BINS, per_bin, 0.5);
+    tone.high = tone.least + fmax(quantile(below, BINS, per_bin, 0.99), 0.01);
+
+    double knee = tone_knee(&tone);
+    cumulate(below, TONE_RANKS, values, used, tone.least, knee, log1p(range / knee) / TONE_RANKS);
+    for (int i = 0; i <= TONE_RANKS; i++)
+        tone.ranks[i] = used ? (float)below[i] / (float)used : (float)i / TONE_RANKS;
+    free(values);
+    return tone;
+}
+
+struct tone tone_mix(const struct tone *a, const struct tone *b, double share)
+{
+    /* Ranges differ by orders of magnitude, so they mix geometrically. */
+    struct tone mix = {.least = a->least + (b->least - a->least) * share};
+    const double *from[] = {&a->greatest, &a->median, &a->high}, *to[] = {&b->greatest, &b->median, &b->high};
+    double *result[] = {&mix.greatest, &mix.median, &mix.high};
+    for (size_t i = 0; i < COUNT_OF(result); i++)
+        *result[i] = mix.least + pow(fmax(*from[i] - a->least, 1e-9), 1 - share) * pow(fmax(*to[i] - b->least, 1e-9), share);
+    for (int i = 0; i <= TONE_RANKS; i++)
+        mix.ranks[i] = a->ranks[i] + (b->ranks[i] - a->ranks[i]) * (float)share;
+    return mix;
+}
+
+bool survey_run(struct survey *survey, struct engine *engine, const struct scene *scene,
+                struct plan_request request, struct watch *watch, struct error *error)
+{
+    int stride = survey_stride(scene->width, scene->height);
+    struct batch batch = batch_create((uint32_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)));
+    uint32_t count = 0;
+    for (int y = 0; y < scene->height; y += stride)
+        for (int x = 0; x < scene->width; x += stride, count++) {
+            batch.points[count] = (struct point){x + 0.5 - scene->width / 2.0, y + 0.5 - scene->height / 2.0};
+            batch.samples[count].count = SAMPLE_FRESH;
+        }
+
+    bool automatic = scene->iterations == ITERATIONS_AUTO, done;
+    request.limit = automatic ? FIRST_AUTO_LIMIT : scene->iterations;
+    request.outputs = OUTPUT_FRACTION | (request.outputs & OUTPUT_LAST);
+    struct plan plan = {0};
+    for (uint64_t lineage = 0;; request.limit *= AUTO_LIMIT_GROWTH, lineage = plan.lineage) {
+        done = engine_plan(engine, &plan, scene, request, watch, error);
+        for (uint32_t i = 0; done && plan.lineage != lineage && i < count; i++)
+            if (batch.samples[i].count == SAMPLE_LIMIT)
+                batch.samples[i].count = SAMPLE_FRESH;
+        done = done && engine_run_batch(engine, &plan, &batch, watch, error);
+        if (!done || !automatic || !survey_wants_more(batch.samples, count, &plan))
+            break;
+    }
+    if (done)
+        *survey = (struct survey){request.limit, survey_tone(batch.samples, count, &plan)};
+    batch_free(&batch);
+    return done;
+}

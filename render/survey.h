@@ -1,0 +1,48 @@
+/* A survey is a coarse grid of samples over a view. It chooses the automatic iteration limit and
+ * the tone, before the picture is computed, so neither changes as tiles arrive. */
+#pragma once
+
+#include "render/engine.h"
+
+#define FIRST_AUTO_LIMIT 256
+#define AUTO_LIMIT_GROWTH 4
+
+enum { TONE_RANKS = 64 };
+
+/* How the values of a view are spread: smooth counts, or steps for the tower. */
+struct tone {
+    double least, greatest;
+    double median, high;          /* high is the 99th percentile */
+    float ranks[TONE_RANKS + 1]; /* cumulative histogram, in even steps of the logarithm */
+};
+
+struct survey {
+    int64_t limit;
+    struct tone tone;
+};
+
+/* Pixels between the samples of a view's survey: a power of two. */
+int survey_stride(int width, int height);
+/* Whether the samples show that a higher limit than the plan's would change the picture. */
+bool survey_wants_more(const struct sample *samples, size_t count, const struct plan *plan);
+struct tone survey_tone(const struct sample *samples, size_t count, const struct plan *plan);
+/* Surveys a scene. `request` is for the picture that follows, which can then reuse the plan. */
+bool survey_run(struct survey *survey, struct engine *engine, const struct scene *scene,
+                struct plan_request request, struct watch *watch, struct error *error);
+
+/* The steps that a sample with a count took, to compare with a limit. */
+static inline int64_t sample_steps(const struct sample *sample, enum formula formula)
+{
+    return formula == FORMULA_TOWER ? (int64_t)sample->fraction : sample->count;
+}
+
+/* The count as the limit allows it, or -1. */
+static inline int64_t sample_count(const struct sample *sample, enum formula formula, int64_t limit)
+{
+    return sample->count >= 0 && sample_steps(sample, formula) <= limit ? sample->count : -1;
+}
+
+/* The knee of the logarithm that spreads a tone's values most evenly. */
+double tone_knee(const struct tone *tone);
+/* Part of the way from a to b. */
+struct tone tone_mix(const struct tone *a, const struct tone *b, double share);

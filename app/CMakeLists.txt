@@ -17,3 +17,19 @@ add_executable(fringe
 target_link_libraries(fringe PRIVATE fringe_app)
 file(RELATIVE_PATH window_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/fringe)
 target_compile_definitions(fringe PRIVATE FRINGE_WINDOW_FOLDER="${window_folder}")
+
+if(FRINGE_WINDOW)
+  set(OpenGL_GL_PREFERENCE GLVND)
+  find_package(OpenGL REQUIRED)
+  find_package(GLEW REQUIRED)
+  pkg_check_modules(SDL REQUIRED IMPORTED_TARGET sdl2>=2.0.18 SDL2_ttf>=2.0.18 fontconfig)
+  set(window bar canvas commands dispatch gl input menu navigate open overlay painter pane panels
+    pointer save stack status tasks window)
+  list(TRANSFORM window REPLACE ".+" "window/\\0.c")
+  add_library(fringe_window STATIC ${window})
+  target_link_libraries(fringe_window PUBLIC fringe_app PkgConfig::SDL GLEW::GLEW OpenGL::GL)
+
+  add_executable(fringe-window window/main.c)
+  target_link_libraries(fringe-window PRIVATE fringe_window)
+  add_dependencies(fringe fringe-window)
+endif()

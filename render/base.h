@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <time.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -36,6 +37,8 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *fo
 
 /* Seconds on a monotonic clock. */
 double clock_seconds(void);
+/* That far from now, for a timed wait. Less than a second. */
+struct timespec clock_deadline(long nanoseconds);
 
 /* Shared between long work and whoever waits for it. Zeroed is ready for use. */
 struct watch {

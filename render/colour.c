@@ -97,7 +97,7 @@ void palette_at(const struct palette *palette, float place, float rgb[3])
 static float soft_log(float x)
 {
     float size = fabsf(x);
-    return copysignf(size < 1e-3F ? size - size * size / 2 : logf(1 + size), x);
+    return copysignf(size < 0.03F ? size * (1 - size * (0.5F - size / 3)) : logf(1 + size), x);
 }
 
 /* Where a sample stands in the tone: 0 to 1 for most. */
@@ -151,7 +151,7 @@ void paint_sample(const struct paint *paint, const struct sample *sample, float 
         place = paint->style == PAINT_CYCLE ? (float)(sample->count % 144 * 89 % 144) / 144
                                             : 0.155F * soft_log(16 * CLAMP(x, -1e9F, 1e9F)) + 0.113F * soft_log(16 * CLAMP(y, -1e9F, 1e9F));
         place = paint->palette->cyclic ? place : 2 * place;
-        brightness = paint->style == PAINT_ROOT ? 1 : 1 - 0.8F * held;
+        brightness = paint->style == PAINT_ROOT ? 1 : 1 - 0.85F * held * held;
     }
     palette_at(paint->palette, place * paint->density + paint->offset, rgb);
     for (int i = 0; i < 3; i++)

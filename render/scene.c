@@ -3,6 +3,8 @@
 #include "render/expression.h"
 #include "render/view.h"
 
+#include <stdlib.h>
+
 const struct formula_info formulas[FORMULA_COUNT] = {
     [FORMULA_MANDELBROT] = {"mandelbrot", "Mandelbrot", true, false, {-0.75, 0, 1.25}},
     [FORMULA_SHIP] = {"burning-ship", "Burning Ship", true, true, {-0.5, -0.5, 1.75}},
@@ -41,6 +43,24 @@ void scene_copy(struct scene *to, const struct scene *from)
     *to = copy;
 }
 
+struct scene *scene_clone(const struct scene *scene)
+{
+    if (!scene)
+        return NULL;
+    struct scene *clone = allocate(1, sizeof *clone);
+    for (int i = 0; i < 2; i++)
+        mpfr_inits2(MPFR_PREC_MIN, clone->constant[i], clone->center[i], NULL);
+    scene_copy(clone, scene);
+    return clone;
+}
+
+void scene_destroy(struct scene *scene)
+{
+    if (scene)
+        scene_free(scene);
+    free(scene);
+}
+
 bool scene_is_julia(const struct scene *scene)
 {
     return scene->julia && formulas[scene->formula].escapes;
@@ -73,6 +93,14 @@ bool scene_same_fractal(const struct scene *a, const struct scene *b)
     return a->power == b->power && a->escape_radius == b->escape_radius && a->julia == b->julia &&
            (!a->julia || (decimal_equal(a->constant[0], b->constant[0]) &&
                           decimal_equal(a->constant[1], b->constant[1])));
+}
+
+bool scene_equal(const struct scene *a, const struct scene *b)
+{
+    return wide_equal(a->radius, b->radius) && a->rotation == b->rotation && a->stretch == b->stretch &&
+           a->stretch_angle == b->stretch_angle && a->axis_down == b->axis_down && a->width == b->width &&
+           a->height == b->height && a->iterations == b->iterations && scene_same_fractal(a, b) &&
+           decimal_equal(a->center[0], b->center[0]) && decimal_equal(a->center[1], b->center[1]);
 }
 
 void scene_go_home(struct scene *scene)

@@ -52,11 +52,15 @@ void scene_init(struct scene *scene);
 void scene_free(struct scene *scene);
 /* `to` is already initialised. */
 void scene_copy(struct scene *to, const struct scene *from);
+/* A copy on the heap, and its end. Both take NULL. */
+struct scene *scene_clone(const struct scene *scene);
+void scene_destroy(struct scene *scene);
 /* Checks what no single setting can: the settings against each other. */
 bool scene_check(const struct scene *scene, struct error *error);
 
 bool scene_is_julia(const struct scene *scene);
 /* Whether the same point has the same sample in both, given enough iterations. */
 bool scene_same_fractal(const struct scene *a, const struct scene *b);
+bool scene_equal(const struct scene *a, const struct scene *b);
 /* Centres and scales the view on the whole fractal, unrotated. */
 void scene_go_home(struct scene *scene);

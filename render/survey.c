@@ -104,6 +104,11 @@ struct tone survey_tone(const struct sample *samples, size_t count, const struct
     return tone;
 }
 
+bool tone_equal(const struct tone *a, const struct tone *b)
+{
+    return a->least == b->least && a->greatest == b->greatest && a->median == b->median && a->high == b->high;
+}
+
 struct tone tone_mix(const struct tone *a, const struct tone *b, double share)
 {
     /* Ranges differ by orders of magnitude, so they mix geometrically. */

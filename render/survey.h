@@ -44,5 +44,6 @@ static inline int64_t sample_count(const struct sample *sample, enum formula for
 
 /* The knee of the logarithm that spreads a tone's values most evenly. */
 double tone_knee(const struct tone *tone);
+bool tone_equal(const struct tone *a, const struct tone *b);
 /* Part of the way from a to b. */
 struct tone tone_mix(const struct tone *a, const struct tone *b, double share);

@@ -19,12 +19,18 @@ struct affine affine_invert(const struct affine *map)
     return inverse;
 }
 
-/* a after b, for maps with no shift. */
-static struct affine compose(struct affine a, struct affine b)
+struct affine affine_compose(struct affine a, struct affine b)
 {
-    struct point first = affine_apply(&a, (struct point){b.m[0], b.m[2]});
-    struct point second = affine_apply(&a, (struct point){b.m[1], b.m[3]});
-    return (struct affine){{first.x, second.x, first.y, second.y}, 0, 0};
+    struct point shift = affine_apply(&a, (struct point){b.x, b.y});
+    return (struct affine){{a.m[0] * b.m[0] + a.m[1] * b.m[2], a.m[0] * b.m[1] + a.m[1] * b.m[3],
+                            a.m[2] * b.m[0] + a.m[3] * b.m[2], a.m[2] * b.m[1] + a.m[3] * b.m[3]},
+                           shift.x, shift.y};
+}
+
+bool affine_is_zoom(const struct affine *map)
+{
+    const double *m = map->m;
+    return m[0] > 0 && fabs(m[3] - m[0]) + fabs(m[1]) + fabs(m[2]) < 1e-9 * m[0];
 }
 
 static struct affine turn(double degrees)
@@ -48,11 +54,11 @@ struct wide view_narrow_pixel(const struct scene *scene)
 struct affine view_axes(const struct scene *scene)
 {
     struct affine axes = {{1, 0, 0, scene->axis_down ? 1 : -1}, 0, 0};
-    axes = compose(turn(scene->rotation), axes);
+    axes = affine_compose(turn(scene->rotation), axes);
     if (scene->stretch != 1) {
         struct affine stretch = {{scene->stretch, 0, 0, 1 / scene->stretch}, 0, 0};
-        axes = compose(turn(-scene->stretch_angle), axes);
-        axes = compose(turn(scene->stretch_angle), compose(stretch, axes));
+        axes = affine_compose(turn(-scene->stretch_angle), axes);
+        axes = affine_compose(turn(scene->stretch_angle), affine_compose(stretch, axes));
     }
     return axes;
 }
@@ -73,7 +79,7 @@ double view_finest_pixel(const struct scene *scene, int bits)
         return finest / 4; /* these attract, so errors fade instead of adding up */
     /* The others can squeeze one direction, which magnifies the error along it. */
     if (scene->formula != FORMULA_MANDELBROT)
-        finest *= 256;
+        finest *= scene->formula == FORMULA_TRICORN && bits == FLT_MANT_DIG ? 4 : 256;
     /* A Julia orbit that passes near 0 keeps only the power of its distance. */
     return scene->julia ? pow(finest, 1.0 / scene->power) : finest * scene->power / 2;
 }
@@ -116,7 +122,7 @@ bool view_map(const struct scene *from, const struct scene *to, struct affine *m
     if (fabs(offset[0]) > 1e30 || fabs(offset[1]) > 1e30)
         return false;
     struct point shift = affine_apply(&inverse, (struct point){offset[0], offset[1]});
-    *map = compose(inverse, view_axes(from));
+    *map = affine_compose(inverse, view_axes(from));
     for (int i = 0; i < 4; i++)
         map->m[i] *= scale;
     map->x = shift.x, map->y = shift.y;

@@ -10,8 +10,14 @@ struct affine {
     double m[4], x, y;
 };
 
+#define AFFINE_IDENTITY ((struct affine){{1, 0, 0, 1}, 0, 0})
+
 struct point affine_apply(const struct affine *map, struct point point);
 struct affine affine_invert(const struct affine *map);
+/* a after b. */
+struct affine affine_compose(struct affine a, struct affine b);
+/* Whether it only scales, by m[0], and shifts. */
+bool affine_is_zoom(const struct affine *map);
 
 /* A pixel's side, before stretching. */
 struct wide view_pixel(const struct scene *scene);

@@ -4,7 +4,6 @@
 #include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 30, REDRAW_NANOSECONDS = 100000000 };
@@ -22,10 +21,7 @@ static void on_signal(int number)
 
 static bool wait_for_finish(void)
 {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_nsec += REDRAW_NANOSECONDS;
-    until.tv_sec += until.tv_nsec / 1000000000, until.tv_nsec %= 1000000000;
+    struct timespec until = clock_deadline(REDRAW_NANOSECONDS);
     return !sem_timedwait(&finished, &until);
 }
 

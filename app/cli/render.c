@@ -4,11 +4,11 @@
 #include "app/export/picture.h"
 #include "app/files/text.h"
 
-static bool check_outputs(const char *const paths[LAYER_COUNT], struct error *error)
+static bool check_outputs(const char *const paths[PRODUCT_COUNT], struct error *error)
 {
-    static const char *const names[LAYER_COUNT] = {"output", "counts", "smooth", "final"};
+    static const char *const names[PRODUCT_COUNT] = {"output", "counts", "smooth", "final"};
     bool any = false;
-    for (int i = 0; i < LAYER_COUNT; i++) {
+    for (int i = 0; i < PRODUCT_COUNT; i++) {
         if (!paths[i])
             continue;
         any = true;
@@ -18,7 +18,7 @@ static bool check_outputs(const char *const paths[LAYER_COUNT], struct error *er
             if (paths[j] && !strcmp(paths[i], paths[j]))
                 return FAIL(error, "%s and %s both name %s", names[j], names[i], paths[i]);
     }
-    const char *png = paths[LAYER_PNG];
+    const char *png = paths[PRODUCT_PNG];
     if (png && !text_ends_with(png, ".png") && !output_is_stream(png))
         return FAIL(error, "output: got \"%.200s\"; it accepts a name that ends in .png", png);
     return any || FAIL(error, "render needs an output: -o FILE.png, --counts, --smooth or --final FILE.npy");

@@ -23,23 +23,23 @@ struct exporter {
     struct plan_request request;
     struct survey survey;
     struct paint paint;
-    size_t pixel_bytes[LAYER_COUNT]; /* 0 for a layer that is not wanted */
+    size_t pixel_bytes[PRODUCT_COUNT]; /* 0 for a product that is not wanted */
     int strip_rows, strips;
 
     /* The strip in hand. */
     int top, rows, oversample;
     bool take_png, take_arrays;
-    uint8_t *planes[LAYER_COUNT];
+    uint8_t *planes[PRODUCT_COUNT];
     struct png_rows compressed;
 
-    struct output outputs[LAYER_COUNT];
+    struct output outputs[PRODUCT_COUNT];
     struct png_writer png;
 };
 
-static void *plane_at(const struct exporter *e, enum layer layer, const struct row *row)
+static void *plane_at(const struct exporter *e, enum product product, const struct row *row)
 {
     size_t pixel = (size_t)(row->y - e->top) * (size_t)e->scene->width + (size_t)row->x;
-    return e->planes[layer] ? e->planes[layer] + pixel * e->pixel_bytes[layer] : NULL;
+    return e->planes[product] ? e->planes[product] + pixel * e->pixel_bytes[product] : NULL;
 }
 
 static double smooth_count(const struct scene *scene, const struct sample *sample, const struct progress *progress)
@@ -53,16 +53,16 @@ static void take_row(void *context, const struct row *row)
 {
     const struct exporter *e = context;
     if (e->take_png)
-        paint_row(&e->paint, row->samples, (size_t)row->width * (size_t)e->oversample, e->oversample, row->width, plane_at(e, LAYER_PNG, row));
+        paint_row(&e->paint, row->samples, (size_t)row->width * (size_t)e->oversample, e->oversample, row->width, plane_at(e, PRODUCT_PNG, row));
     if (!e->take_arrays)
         return;
     const struct sample *samples = row->samples;
     enum formula formula = e->scene->formula;
     int64_t limit = e->survey.limit;
-    void *counts = plane_at(e, LAYER_COUNTS, row);
-    double *smooth = plane_at(e, LAYER_SMOOTH, row), *final = plane_at(e, LAYER_FINAL, row);
+    void *counts = plane_at(e, PRODUCT_COUNTS, row);
+    double *smooth = plane_at(e, PRODUCT_SMOOTH, row), *final = plane_at(e, PRODUCT_FINAL, row);
     int width = row->width;
-    if (e->pixel_bytes[LAYER_COUNTS] == sizeof(int32_t))
+    if (e->pixel_bytes[PRODUCT_COUNTS] == sizeof(int32_t))
         for (int x = 0; x < width; x++)
             ((int32_t *)counts)[x] = (int32_t)sample_count(&samples[x], formula, limit);
     else
@@ -80,9 +80,9 @@ static void select_strip(struct exporter *e, int strip)
     e->rows = MIN(e->strip_rows, e->scene->height - e->top);
 }
 
-static size_t plane_size(const struct exporter *e, enum layer layer)
+static size_t plane_size(const struct exporter *e, enum product product)
 {
-    return (size_t)e->rows * (size_t)e->scene->width * e->pixel_bytes[layer];
+    return (size_t)e->rows * (size_t)e->scene->width * e->pixel_bytes[product];
 }
 
 static bool render_pass(struct exporter *e, bool png, bool arrays)
@@ -100,45 +100,45 @@ static bool render_pass(struct exporter *e, bool png, bool arrays)
 static bool render_strip(struct exporter *e, int strip)
 {
     select_strip(e, strip);
-    bool png = e->planes[LAYER_PNG], arrays = e->planes[LAYER_COUNTS] || e->planes[LAYER_SMOOTH] || e->planes[LAYER_FINAL];
+    bool png = e->planes[PRODUCT_PNG], arrays = e->planes[PRODUCT_COUNTS] || e->planes[PRODUCT_SMOOTH] || e->planes[PRODUCT_FINAL];
     /* Arrays sample pixel centres, which a supersampled picture does not. */
     bool apart = png && arrays && e->job->location->supersample > 1;
     if (!render_pass(e, png, arrays && !apart) || (apart && !render_pass(e, false, true)))
         return false;
     free(e->compressed.chunks);
     bool fast = (int64_t)e->scene->width * e->scene->height > FAST_PNG_PIXELS;
-    e->compressed = png ? png_compress(e->engine, e->planes[LAYER_PNG], e->scene->width, e->rows, fast) : (struct png_rows){0};
+    e->compressed = png ? png_compress(e->engine, e->planes[PRODUCT_PNG], e->scene->width, e->rows, fast) : (struct png_rows){0};
     return true;
 }
 
 static bool open_outputs(struct exporter *e)
 {
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
-        struct output *output = &e->outputs[layer];
-        if (!e->pixel_bytes[layer])
+    for (enum product product = 0; product < PRODUCT_COUNT; product++) {
+        struct output *output = &e->outputs[product];
+        if (!e->pixel_bytes[product])
             continue;
-        if (!output_open(output, e->job->paths[layer], e->error))
+        if (!output_open(output, e->job->paths[product], e->error))
             return false;
-        if (layer == LAYER_PNG) {
+        if (product == PRODUCT_PNG) {
             char *text = location_write(e->job->location);
             png_begin(&e->png, output, e->scene->width, e->scene->height, text);
             free(text);
         } else {
-            const char *type = layer == LAYER_SMOOTH ? "f8" : layer == LAYER_FINAL ? "c16" : e->pixel_bytes[layer] == 4 ? "i4" : "i8";
+            const char *type = product == PRODUCT_SMOOTH ? "f8" : product == PRODUCT_FINAL ? "c16" : e->pixel_bytes[product] == 4 ? "i4" : "i8";
             npy_write_header(output, type, e->scene->width, e->scene->height);
         }
     }
     return true;
 }
 
-static bool append_strip(struct exporter *e, const struct png_rows *rows, uint8_t *const planes[LAYER_COUNT])
+static bool append_strip(struct exporter *e, const struct png_rows *rows, uint8_t *const planes[PRODUCT_COUNT])
 {
-    if (e->pixel_bytes[LAYER_PNG])
+    if (e->pixel_bytes[PRODUCT_PNG])
         png_append(&e->png, rows);
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
-        if (layer != LAYER_PNG && e->pixel_bytes[layer])
-            output_write(&e->outputs[layer], planes[layer], plane_size(e, layer));
-        if (!output_check(&e->outputs[layer], e->error))
+    for (enum product product = 0; product < PRODUCT_COUNT; product++) {
+        if (product != PRODUCT_PNG && e->pixel_bytes[product])
+            output_write(&e->outputs[product], planes[product], plane_size(e, product));
+        if (!output_check(&e->outputs[product], e->error))
             return false;
     }
     return watch_check(e->watch, e->error);
@@ -146,13 +146,13 @@ static bool append_strip(struct exporter *e, const struct png_rows *rows, uint8_
 
 static bool commit_outputs(struct exporter *e)
 {
-    struct output *png = &e->outputs[LAYER_PNG];
+    struct output *png = &e->outputs[PRODUCT_PNG];
     if (png->path)
         png_end(&e->png);
     if (png->path && e->job->keep_existing && !(e->job->saved_as = output_commit_as_new(png, e->error)))
         return false;
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++)
-        if (e->outputs[layer].path && !output_commit(&e->outputs[layer], e->error))
+    for (enum product product = 0; product < PRODUCT_COUNT; product++)
+        if (e->outputs[product].path && !output_commit(&e->outputs[product], e->error))
             return false;
     return e->job->complete = true;
 }
@@ -167,8 +167,8 @@ static bool save_part(struct exporter *e, const struct parts *parts, int strip)
         return false;
     output_write(&part, &e->compressed, PART_HEAD);
     output_write(&part, e->compressed.chunks, e->compressed.size);
-    for (enum layer layer = LAYER_COUNTS; layer < LAYER_COUNT; layer++)
-        output_write(&part, e->planes[layer], plane_size(e, layer));
+    for (enum product product = PRODUCT_COUNTS; product < PRODUCT_COUNT; product++)
+        output_write(&part, e->planes[product], plane_size(e, product));
     return output_commit(&part, e->error);
 }
 
@@ -177,14 +177,14 @@ static bool join_part(struct exporter *e, const struct parts *parts, int strip)
     select_strip(e, strip);
     watch_report(e->watch, "joining", (double)strip / e->strips);
     size_t size, at = PART_HEAD;
-    uint8_t *bytes = parts_read(parts, strip, &size, e->error), *planes[LAYER_COUNT] = {0};
+    uint8_t *bytes = parts_read(parts, strip, &size, e->error), *planes[PRODUCT_COUNT] = {0};
     if (!bytes)
         return false;
     struct png_rows rows = {.chunks = bytes + at};
     memcpy(&rows, bytes, MIN(size, at));
     at += MIN(rows.size, size);
-    for (enum layer layer = LAYER_COUNTS; layer < LAYER_COUNT; at += plane_size(e, layer++))
-        planes[layer] = bytes + MIN(at, size);
+    for (enum product product = PRODUCT_COUNTS; product < PRODUCT_COUNT; at += plane_size(e, product++))
+        planes[product] = bytes + MIN(at, size);
     bool done = at == size ? append_strip(e, &rows, planes) : FAIL(e->error, "%s/%d is damaged; delete it", parts->folder, strip);
     free(bytes);
     return done;
@@ -193,8 +193,8 @@ static bool join_part(struct exporter *e, const struct parts *parts, int strip)
 static bool export_in_parts(struct exporter *e)
 {
     const struct picture_job *job = e->job;
-    enum layer first = 0;
-    while (first < LAYER_FINAL && !job->paths[first])
+    enum product first = 0;
+    while (first < PRODUCT_FINAL && !job->paths[first])
         first++;
     char *location = location_write(job->location);
     const struct tone *tone = &e->survey.tone;
@@ -238,16 +238,16 @@ static bool prepare(struct exporter *e)
     const struct location *location = job->location;
     const char *const *paths = job->paths;
     bool automatic = e->scene->iterations == ITERATIONS_AUTO;
-    e->request = (struct plan_request){.exploring = automatic, .oversample = paths[LAYER_PNG] ? location->supersample : 1};
-    e->request.outputs = (paths[LAYER_PNG] ? look_outputs(&location->look, e->scene) : 0) |
-                         (paths[LAYER_SMOOTH] ? OUTPUT_LAST | OUTPUT_FRACTION : 0) |
-                         (paths[LAYER_FINAL] ? OUTPUT_LAST | OUTPUT_ALL_LAST : 0);
+    e->request = (struct plan_request){.exploring = automatic, .oversample = paths[PRODUCT_PNG] ? location->supersample : 1};
+    e->request.outputs = (paths[PRODUCT_PNG] ? look_outputs(&location->look, e->scene) : 0) |
+                         (paths[PRODUCT_SMOOTH] ? OUTPUT_LAST | OUTPUT_FRACTION : 0) |
+                         (paths[PRODUCT_FINAL] ? OUTPUT_LAST | OUTPUT_ALL_LAST : 0);
     e->survey = job->survey ? *job->survey : (struct survey){.limit = e->scene->iterations};
-    if (!job->survey && (automatic || paths[LAYER_PNG]) &&
+    if (!job->survey && (automatic || paths[PRODUCT_PNG]) &&
         !survey_run(&e->survey, e->engine, e->scene, e->request, e->watch, e->error))
         return false;
     e->job->limit = e->request.limit = e->survey.limit;
-    if (paths[LAYER_PNG])
+    if (paths[PRODUCT_PNG])
         e->paint = paint_make(&location->look, e->scene, &e->survey);
 
     int band = png_band_rows(e->scene->width);
@@ -257,11 +257,11 @@ static bool prepare(struct exporter *e)
     e->strip_rows = (int)bands * band;
     e->strips = (int)divide_up(e->scene->height, e->strip_rows);
 
-    const size_t sizes[LAYER_COUNT] = {3, e->survey.limit > INT32_MAX ? 8 : 4, 8, 16};
+    const size_t sizes[PRODUCT_COUNT] = {3, e->survey.limit > INT32_MAX ? 8 : 4, 8, 16};
     select_strip(e, 0);
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
-        e->pixel_bytes[layer] = paths[layer] ? sizes[layer] : 0;
-        e->planes[layer] = paths[layer] ? reallocate(NULL, plane_size(e, layer), 1) : NULL;
+    for (enum product product = 0; product < PRODUCT_COUNT; product++) {
+        e->pixel_bytes[product] = paths[product] ? sizes[product] : 0;
+        e->planes[product] = paths[product] ? reallocate(NULL, plane_size(e, product), 1) : NULL;
     }
     return true;
 }
@@ -270,12 +270,12 @@ bool picture_export(struct picture_job *job, struct engine *engine, struct watch
 {
     struct exporter e = {.job = job, .scene = &job->location->scene, .engine = engine, .watch = watch, .error = error};
     bool streams = false; /* a device or a pipe has no folder to keep parts in */
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++)
-        streams |= job->paths[layer] && output_is_stream(job->paths[layer]);
+    for (enum product product = 0; product < PRODUCT_COUNT; product++)
+        streams |= job->paths[product] && output_is_stream(job->paths[product]);
     bool done = prepare(&e) && (job->shard.count || (e.strips > 1 && !streams) ? export_in_parts(&e) : export_whole(&e));
-    for (enum layer layer = 0; layer < LAYER_COUNT; layer++) {
-        output_discard(&e.outputs[layer]);
-        free(e.planes[layer]);
+    for (enum product product = 0; product < PRODUCT_COUNT; product++) {
+        output_discard(&e.outputs[product]);
+        free(e.planes[product]);
     }
     free(e.compressed.chunks);
     return done;

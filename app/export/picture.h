@@ -4,11 +4,11 @@
 #include "app/export/parts.h"
 #include "app/location.h"
 
-enum layer { LAYER_PNG, LAYER_COUNTS, LAYER_SMOOTH, LAYER_FINAL, LAYER_COUNT };
+enum product { PRODUCT_PNG, PRODUCT_COUNTS, PRODUCT_SMOOTH, PRODUCT_FINAL, PRODUCT_COUNT };
 
 struct picture_job {
     const struct location *location; /* resolved */
-    const char *paths[LAYER_COUNT];  /* NULL for those not wanted */
+    const char *paths[PRODUCT_COUNT];  /* NULL for those not wanted */
     const struct survey *survey;     /* the limit and tone to use; NULL to find them */
     struct shard shard;
     bool keep_existing; /* the PNG takes a new name instead of replacing a file */

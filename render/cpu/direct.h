@@ -47,7 +47,7 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
         if (first && has_known_interior(params)) {
             mask inside = open & in_known_interior(c);
             EACH_BIT (lane, mask_bits(inside))
-                d->batch.samples[pool->pixels[at + lane]] = sample_without_count(SAMPLE_INTERIOR);
+                d->batch.samples[pool->pixels[at + (int)lane]] = sample_without_count(SAMPLE_INTERIOR);
             open &= mask_not(inside);
         }
         mask live = open & is_bounded(orbit.z, bailout);

@@ -1,0 +1,346 @@
+#include "app/window/commands.h"
+
+#include "app/assets.h"
+#include "app/colormaps.h"
+#include "app/files/bookmarks.h"
+#include "app/window/files.h"
+#include "app/window/navigate.h"
+#include "render/deep/minibrot.h"
+
+#define COMMAND(name)                                                                              \
+    static void name(struct window *window, __attribute__((unused)) int parameter,                 \
+                     __attribute__((unused)) const char *argument)
+
+enum { LEFT, RIGHT, UP, DOWN };
+enum { OPEN, ENTRY, SAVE, EXPORT, BOOKMARK };
+enum { CYCLING, INSET, ORBIT, OVERLAYS };
+
+static int step_round(int index, int step, int count)
+{
+    return index < 0 && step < 0 ? count - 1 : (index + step + count) % count;
+}
+
+static void set(struct window *window, const char *name, const char *value)
+{
+    navigate_set(window, setting_find(name, FOR_LOCATION), value);
+}
+
+static void set_and_say(struct window *window, const char *name, const char *value)
+{
+    set(window, name, value);
+    window_say(window, "%s: %s", name, value);
+}
+
+static void set_number(struct window *window, const char *name, double value)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.15g", value);
+    set_and_say(window, name, text);
+}
+
+COMMAND(pan)
+{
+    const struct scene *scene = &window->location.scene;
+    double step = ceil(MIN(scene->width, scene->height) / 8.0) * (parameter % 2 ? 1 : -1);
+    navigate_mark(window);
+    navigate_pan(window, parameter < UP ? (struct point){step, 0} : (struct point){0, step}, MOTION_GLIDE);
+}
+
+COMMAND(zoom)
+{
+    navigate_mark(window);
+    navigate_zoom(window, (struct point){0, 0}, parameter > 0 ? 2 : 0.5);
+}
+
+COMMAND(turn)
+{
+    set_number(window, "rotation", fmod(window->location.scene.rotation + parameter, 360));
+}
+
+COMMAND(history)
+{
+    navigate_history(window, parameter > 0);
+}
+
+COMMAND(home)
+{
+    navigate_home(window);
+}
+
+COMMAND(step_fractal)
+{
+    navigate_formula(window, (enum formula)step_round((int)window->location.scene.formula, parameter, FORMULA_COUNT));
+}
+
+COMMAND(julia)
+{
+    navigate_julia(window);
+}
+
+COMMAND(step_colormap)
+{
+    int index = step_round(asset_index(COLORMAP_FOLDER, window->location.look.palette.name), parameter, asset_count(COLORMAP_FOLDER));
+    set_and_say(window, "colormap", asset_name(asset_at(COLORMAP_FOLDER, index)).text);
+}
+
+static void step_choice(struct window *window, const char *name, int current)
+{
+    const char *const *choices = setting_find(name, FOR_LOCATION)->choices;
+    set_and_say(window, name, choices[current + 1] ? choices[current + 1] : choices[0]);
+}
+
+COMMAND(step_mapping)
+{
+    step_choice(window, "mapping", (int)window->location.look.mapping);
+}
+
+COMMAND(step_shading)
+{
+    if (window->location.scene.formula == FORMULA_NEWTON)
+        step_choice(window, "basins", (int)window->location.look.basins);
+    else
+        step_choice(window, "shading", (int)window->location.look.shading);
+}
+
+COMMAND(step_density)
+{
+    double density = window->location.look.density * (parameter > 0 ? 1.25 : 0.8);
+    char text[32];
+    snprintf(text, sizeof text, "%.3g", CLAMP(density, 1e-3, 1e3));
+    set_and_say(window, "density", text);
+}
+
+COMMAND(step_iterations)
+{
+    int64_t limit = window->location.scene.iterations;
+    limit = limit == ITERATIONS_AUTO ? MAX(window->pane.snapshot.survey.limit, FIRST_AUTO_LIMIT) : limit;
+    set_number(window, "iterations", (double)CLAMP(parameter > 0 ? 2 * limit : limit / 2, 1, MAX_ITERATIONS));
+}
+
+COMMAND(auto_iterations)
+{
+    set_and_say(window, "iterations", "auto");
+}
+
+COMMAND(toggle)
+{
+    bool *const switches[] = {[CYCLING] = &window->cycling, [INSET] = &window->inset_on, [ORBIT] = &window->orbit_on,
+                              [OVERLAYS] = &window->overlays_hidden};
+    *switches[parameter] = !*switches[parameter];
+    window->pointer_moved = true;
+    if (parameter == INSET && window->inset_on && !inset_box(window).w)
+        window_say(window, "Julia inset: it shows over the Mandelbrot set, the Burning Ship and the Tricorn");
+}
+
+static bool run_search(struct task *task)
+{
+    struct point *point = task->data;
+    int64_t period = minibrot_find_near(&task->location.scene, *point, &task->watch, &task->error);
+    task->text = text_format("Minibrot: period %lld", (long long)period);
+    return period;
+}
+
+static void finish_search(struct task *task, struct window *window)
+{
+    if (watch_stopped(&task->watch))
+        return;
+    if (!task->succeeded) {
+        window_complain(window, &task->error);
+        return;
+    }
+    task->location.look = window->location.look;
+    task->location.given |= GIVEN_CENTER | GIVEN_RADIUS;
+    navigate_to(window, &task->location, MOTION_GLIDE);
+    window_say(window, "%s", task->text);
+}
+
+COMMAND(minibrot)
+{
+    static const struct task_kind kind = {"Seeking a minibrot", true, run_search, finish_search};
+    struct error error;
+    if (!minibrot_is_findable(&window->location.scene, &error)) {
+        window_complain(window, &error);
+        return;
+    }
+    struct point *point = allocate(1, sizeof *point);
+    *point = window_pointer(window);
+    tasks_cancel(window, &kind);
+    task_start(window, &kind, &window->location, NULL, point);
+}
+
+COMMAND(tour)
+{
+    int index = parameter ? step_round(window->tour_stop, parameter, asset_count(TOUR_FOLDER)) : asset_index(TOUR_FOLDER, argument);
+    if (index < 0) {
+        window_say(window, "tour: there is no place \"%.60s\"; Tab lists them", argument);
+        return;
+    }
+    char *title = tour_title(window->tour_stop = index);
+    struct import import;
+    struct error error;
+    import_init(&import, NULL);
+    const struct asset *place = asset_at(TOUR_FOLDER, index);
+    if (import_bytes(&import, place->text, strlen(place->text), place->path, &error) && location_resolve(&import.location, &error))
+        navigate_to(window, &import.location, MOTION_JUMP);
+    window_say(window, "Tour: %s", title);
+    import_free(&import);
+    free(title);
+}
+
+COMMAND(resume)
+{
+    if (window->last_session)
+        navigate_to_text(window, window->last_session, false);
+    else
+        window_say(window, "There is no earlier view to resume");
+}
+
+COMMAND(go)
+{
+    char *bookmark = bookmark_find(argument);
+    files_open(window, bookmark ? bookmark : argument);
+    free(bookmark);
+}
+
+COMMAND(forget)
+{
+    struct error error;
+    if (bookmark_forget(argument, &error))
+        window_say(window, "Forgot \"%s\"", argument);
+    else
+        window_complain(window, &error);
+}
+
+COMMAND(with_file)
+{
+    static void (*const actions[])(struct window *, const char *) = {[OPEN] = files_open, [ENTRY] = files_open_entry, [SAVE] = files_save_location, [EXPORT] = files_export, [BOOKMARK] = files_bookmark};
+    actions[parameter](window, argument);
+}
+
+COMMAND(screenshot)
+{
+    files_screenshot(window);
+}
+
+COMMAND(copy)
+{
+    char *text = location_write(&window->location);
+    window_say(window, SDL_SetClipboardText(text) ? "The clipboard is not available" : "Copied the location");
+    free(text);
+}
+
+COMMAND(paste)
+{
+    char *text = SDL_GetClipboardText();
+    files_paste(window, text);
+    SDL_free(text);
+}
+
+COMMAND(show_menu)
+{
+    window->panel = PANEL_NONE;
+    if (window->menu.kind == (enum menu_kind)parameter)
+        menu_close(&window->menu);
+    else
+        menu_open(&window->menu, (enum menu_kind)parameter);
+}
+
+COMMAND(show_panel)
+{
+    menu_close(&window->menu);
+    window->panel = window->panel == (enum panel)parameter ? PANEL_NONE : (enum panel)parameter;
+    window->panel_scroll = 0;
+}
+
+COMMAND(open_bar)
+{
+    char *text = text_format("%s%s", argument, *argument ? " " : "");
+    menu_close(&window->menu);
+    window->panel = PANEL_NONE;
+    bar_open(&window->bar, text);
+    free(text);
+}
+
+COMMAND(cancel)
+{
+    if (window->menu.kind || window->panel || window->drag == DRAG_BOX) {
+        menu_close(&window->menu);
+        window->panel = PANEL_NONE, window->drag = DRAG_NONE;
+    } else if (tasks_cancel(window, NULL)) {
+        window_say(window, "Cancelled");
+    } else if (pane_phase(&window->pane) == PHASE_STARTING && window->back.count) {
+        navigate_history(window, false); /* which drops a reference orbit that is taking too long */
+        window_say(window, "Cancelled; Shift+Backspace tries again");
+    } else {
+        SDL_SetWindowFullscreen(window->screen.window, 0);
+    }
+}
+
+COMMAND(full_screen)
+{
+    bool full = SDL_GetWindowFlags(window->screen.window) & SDL_WINDOW_FULLSCREEN;
+    SDL_SetWindowFullscreen(window->screen.window, full ? 0 : SDL_WINDOW_FULLSCREEN_DESKTOP);
+}
+
+COMMAND(quit)
+{
+    window->running = false;
+}
+
+/* clang-format off */
+const struct command commands[] = {
+    {"left", "Left", "Pan left", pan, LEFT},
+    {"right", "Right", "Pan right", pan, RIGHT},
+    {"up", "Up", "Pan up", pan, UP},
+    {"down", "Down", "Pan down", pan, DOWN},
+    {"zoom-in", "+ =", "Zoom in", zoom, 1},
+    {"zoom-out", "-", "Zoom out", zoom, -1},
+    {"turn-left", "Shift+Left", "Turn the picture left", turn, -5},
+    {"turn-right", "Shift+Right", "Turn the picture right", turn, 5},
+    {"back", "Backspace", "Back", history, -1},
+    {"forward", "Shift+Backspace", "Forward", history, 1},
+    {"home", "Home", "This fractal's home view", home},
+    {"minibrot", "m", "Go to the minibrot nearest the pointer", minibrot},
+    {"next-fractal", "f", "Next fractal", step_fractal, 1},
+    {"previous-fractal", "F", "Previous fractal", step_fractal, -1},
+    {"julia-set", "j", "Julia set of the pointer, and back", julia},
+    {"inset", "J", "Live Julia set of the pointer", toggle, INSET},
+    {"orbit", "o", "Orbit of the pointer", toggle, ORBIT},
+    {"more", "]", "More iterations", step_iterations, 1},
+    {"fewer", "[", "Fewer iterations", step_iterations, -1},
+    {"auto", "a", "Automatic iterations", auto_iterations},
+    {"next-colormap", "c", "Next colormap", step_colormap, 1},
+    {"previous-colormap", "C", "Previous colormap", step_colormap, -1},
+    {"colormaps", "k", "Pick a colormap", show_menu, MENU_COLORMAPS},
+    {"next-mapping", "l", "Balanced, linear, log or histogram", step_mapping},
+    {"next-shading", "d", "Distance and slope shading; Newton's basins", step_shading},
+    {"denser", ".", "Denser colours", step_density, 1},
+    {"sparser", ",", "Sparser colours", step_density, -1},
+    {"cycle", "p", "Cycle the colours", toggle, CYCLING},
+    {"next-place", "t", "Next place of the tour", tour, 1},
+    {"previous-place", "T", "Previous place of the tour", tour, -1},
+    {"bookmark", "b", "Bookmark this view", with_file, BOOKMARK, "NAME", OFFER_BOOKMARKS},
+    {"bookmarks", "B", "Pick a bookmark", show_menu, MENU_BOOKMARKS},
+    {"resume", "r", "Resume the last run's view", resume},
+    {"screenshot", "s", "Save the picture as a new PNG", screenshot},
+    {"export", "e", "Save it at any size", with_file, EXPORT, "WxH [FILE.png]"},
+    {"open", "Ctrl+O", "Open a location or a palette", with_file, OPEN, "FILE", OFFER_FILES},
+    {"save", "Ctrl+S", "Save the location as .fringe or .kfr", with_file, SAVE, "FILE", OFFER_FILES},
+    {"copy", "Ctrl+C", "Copy the location as text", copy},
+    {"paste", "Ctrl+V", "Paste a location", paste},
+    {"location", "i", "Show the location in full", show_panel, PANEL_LOCATION},
+    {"command", "Return", "Command bar, for every setting", open_bar},
+    {"overlays", "h", "Hide or show the status line", toggle, OVERLAYS},
+    {"cancel", "Escape", "Close or cancel", cancel},
+    {"help", "F1 ?", "Help", show_panel, PANEL_HELP},
+    {"full-screen", "F11", "Full screen", full_screen},
+    {"quit", "Ctrl+Q", "Quit", quit},
+    {"fractals", "", "Pick a fractal", show_menu, MENU_FRACTALS},
+    {"places", "", "Pick a place of the tour", show_menu, MENU_TOUR},
+    {"tour", "", "Go to a place of the tour", tour, 0, "NAME", OFFER_PLACES},
+    {"go", "", "Go to a bookmark or a place", go, 0, "NAME", OFFER_BOOKMARKS | OFFER_PLACES},
+    {"forget", "", "Remove a bookmark", forget, 0, "NAME", OFFER_BOOKMARKS},
+    {"entry", "", "Open another entry of the last file", with_file, ENTRY, "NAME"},
+    {0},
+};
+/* clang-format on */

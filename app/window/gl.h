@@ -1,0 +1,24 @@
+/* The window's OpenGL 3.3 context. Whatever draws needs it to be current. */
+#pragma once
+
+#include "render/base.h"
+
+#include <GL/glew.h>
+#include <SDL.h>
+
+/* Anything larger is a poster's size, and is shrunk to fit the display. */
+enum { LARGEST_WINDOW = 4096 };
+
+struct screen {
+    SDL_Window *window;
+    SDL_GLContext context;
+};
+
+/* The error points to `fringe render`. */
+bool screen_open(struct screen *screen, int width, int height, struct error *error);
+void screen_close(struct screen *screen);
+
+/* Links shaders/NAME.vert and .frag, with `defines` after the version line. 0 on failure. */
+GLuint program_build(const char *name, const char *defines, struct error *error);
+/* A bound texture, for texelFetch. */
+GLuint texture_create(void);

@@ -1,0 +1,89 @@
+#include "app/window/menu.h"
+
+#include "app/assets.h"
+#include "app/colormaps.h"
+#include "app/files/bookmarks.h"
+#include "app/files/import.h"
+#include "render/expression.h"
+
+#include <stdlib.h>
+
+/* Takes over both texts. */
+static struct menu_item *add(struct menu *menu, char *label, char *command)
+{
+    menu->items = reallocate(menu->items, (size_t)menu->count + 1, sizeof *menu->items);
+    menu->items[menu->count] = (struct menu_item){label, command, NULL};
+    return &menu->items[menu->count++];
+}
+
+static void add_fractals(struct menu *menu)
+{
+    for (int i = 0; i < FORMULA_NEWTON; i++)
+        add(menu, text_format("%s", formulas[i].title), text_format("formula %s", formulas[i].name));
+    for (int i = 0; i < FUNCTION_PRESET_COUNT; i++)
+        add(menu, text_format("Newton: %s", function_presets[i].text), text_format("function %s", function_presets[i].text));
+    add(menu, text_format("Newton: your own function…"), text_format("command function"));
+    add(menu, text_format("Another power…"), text_format("command power"));
+    add(menu, text_format("Show or hide the Julia inset"), text_format("inset"));
+}
+
+static void add_colormaps(struct menu *menu)
+{
+    for (int i = 0; i < asset_count(COLORMAP_FOLDER); i++) {
+        struct palette *swatch = allocate(1, sizeof *swatch);
+        colormap_builtin(swatch, i);
+        add(menu, text_format("%s", swatch->name), text_format("colormap %s", swatch->name))->swatch = swatch;
+    }
+}
+
+char *tour_title(int index)
+{
+    const char *text = asset_at(TOUR_FOLDER, index)->text + 2;
+    return text_format("%.*s", (int)strcspn(text, "\n"), text);
+}
+
+static void add_tour(struct menu *menu)
+{
+    for (int i = 0; i < asset_count(TOUR_FOLDER); i++)
+        add(menu, tour_title(i), text_format("tour %s", asset_name(asset_at(TOUR_FOLDER, i)).text));
+}
+
+static void add_bookmarks(struct menu *menu)
+{
+    add(menu, text_format("Bookmark this view…"), text_format("command bookmark"));
+    char **names;
+    for (int i = 0, count = bookmark_list(&names); i < count; i++)
+        add(menu, names[i], text_format("go %s", names[i]));
+    free(names);
+}
+
+void menu_open(struct menu *menu, enum menu_kind kind)
+{
+    static const struct {
+        const char *title;
+        void (*fill)(struct menu *menu);
+    } kinds[] = {[MENU_FRACTALS] = {"Fractals", add_fractals}, [MENU_COLORMAPS] = {"Colormaps", add_colormaps},
+                 [MENU_TOUR] = {"Tour", add_tour}, [MENU_BOOKMARKS] = {"Bookmarks", add_bookmarks}};
+    menu_close(menu);
+    *menu = (struct menu){.kind = kind, .title = kinds[kind].title, .chosen = -1};
+    kinds[kind].fill(menu);
+}
+
+void menu_open_entries(struct menu *menu, char *const *entries, int count)
+{
+    menu_close(menu);
+    *menu = (struct menu){.kind = MENU_ENTRIES, .title = "Choose an entry"};
+    for (int i = 0; i < count; i++)
+        add(menu, text_format("%s", entries[i]), text_format("entry %d", i + 1));
+}
+
+void menu_close(struct menu *menu)
+{
+    for (int i = 0; i < menu->count; i++) {
+        free(menu->items[i].label);
+        free(menu->items[i].command);
+        free(menu->items[i].swatch);
+    }
+    free(menu->items);
+    *menu = (struct menu){0};
+}

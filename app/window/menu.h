@@ -1,0 +1,28 @@
+/* A list to pick from with the mouse or the arrow keys. Each item is a command line. */
+#pragma once
+
+#include "render/colour.h"
+
+enum menu_kind { MENU_NONE, MENU_FRACTALS, MENU_COLORMAPS, MENU_TOUR, MENU_BOOKMARKS, MENU_ENTRIES };
+
+struct menu_item {
+    char *label, *command;
+    struct palette *swatch; /* or NULL */
+};
+
+/* Zeroed is closed. */
+struct menu {
+    enum menu_kind kind;
+    const char *title;
+    struct menu_item *items;
+    int count;
+    int chosen; /* -1 for none */
+    int first;  /* on show */
+};
+
+/* Not for MENU_ENTRIES. */
+void menu_open(struct menu *menu, enum menu_kind kind);
+void menu_open_entries(struct menu *menu, char *const *entries, int count);
+void menu_close(struct menu *menu);
+/* The title of a place of the tour: its first line, less the #. The caller frees it. */
+char *tour_title(int index);

@@ -1,0 +1,137 @@
+#include "app/window/pane.h"
+
+/* Each is the time in which the rest of the way shrinks by a factor of e. */
+#define GLIDE_SECONDS 0.07
+#define EASE_SECONDS 0.15
+
+static void request(struct pane *pane, struct point focus)
+{
+    pane->request = explorer_request(pane->explorer, pane->view, pane->outputs, focus);
+}
+
+void pane_attach(struct pane *pane, struct explorer *explorer)
+{
+    explorer_destroy(pane->explorer);
+    pane->explorer = explorer;
+    if (pane->view)
+        request(pane, (struct point){0, 0});
+}
+
+void pane_free(struct pane *pane)
+{
+    explorer_destroy(pane->explorer);
+    scene_destroy(pane->view);
+    snapshot_free(&pane->snapshot);
+    stack_free(&pane->stack);
+    *pane = (struct pane){0};
+}
+
+void pane_show(struct pane *pane, const struct location *location, enum motion motion, struct point focus)
+{
+    const struct scene *scene = &location->scene;
+    int outputs = look_outputs(&location->look, scene);
+    if (pane->view && scene_equal(pane->view, scene) && outputs == pane->outputs)
+        return;
+    struct affine back;
+    bool near = pane->view && scene_same_fractal(pane->view, scene) && view_map(scene, pane->view, &back) &&
+                fabs(log2(fabs(back.m[0]) + fabs(back.m[1]))) < 8 && hypot(back.x, back.y) < 4 * view_corner(scene) * fmax(back.m[0], 1);
+    scene_destroy(pane->view);
+    pane->view = scene_clone(scene), pane->outputs = outputs;
+    request(pane, focus);
+
+    if (motion == MOTION_JUMP || !near) {
+        pane->jump = pane->request;
+    } else if (!pane->jump) {
+        stack_move(&pane->stack, scene);
+        struct affine camera = affine_compose(pane->camera, back);
+        /* It never trails by so much that the new picture would be a speck, or a blur. */
+        if (motion == MOTION_GLIDE && affine_is_zoom(&back) && fabs(log2(camera.m[0])) < 6)
+            pane->camera = camera;
+    }
+}
+
+static bool is_gliding(const struct pane *pane)
+{
+    return pane->camera.m[0] != 1 || pane->camera.x != 0 || pane->camera.y != 0;
+}
+
+static void glide(struct pane *pane, double seconds)
+{
+    /* The scale returns to 1 about the point that the camera leaves in place. */
+    struct affine *camera = &pane->camera;
+    double left = exp(-seconds / GLIDE_SECONDS), before = camera->m[0], after = pow(before, left);
+    double share = fabs(before - 1) > 1e-9 ? (after - 1) / (before - 1) : left;
+    *camera = (struct affine){{after, 0, 0, after}, camera->x * share, camera->y * share};
+    if (fabs(after - 1) * view_corner(pane->view) + hypot(camera->x, camera->y) < 0.5)
+        *camera = AFFINE_IDENTITY;
+}
+
+static void take_snapshot(struct pane *pane)
+{
+    const struct snapshot *snapshot = &pane->snapshot;
+    if (snapshot->request < pane->jump || snapshot->phase == PHASE_FAILED)
+        return;
+    bool fresh = pane->jump || !pane->stack.count;
+    if (fresh) {
+        stack_clear(&pane->stack);
+        pane->jump = 0, pane->camera = AFFINE_IDENTITY;
+        pane->tone = pane->goal = snapshot->survey.tone, pane->ease = 0;
+    }
+    stack_add(&pane->stack, snapshot, pane->view);
+    if (snapshot->phase >= PHASE_REFINING && !tone_equal(&pane->goal, &snapshot->survey.tone))
+        pane->goal = snapshot->survey.tone, pane->ease = 1;
+}
+
+bool pane_update(struct pane *pane, const struct look *look, double seconds)
+{
+    bool moving = pane_is_moving(pane);
+    if (pane->stack.count && is_gliding(pane))
+        glide(pane, seconds);
+    if (pane->ease > 0) {
+        double left = exp(-seconds / EASE_SECONDS);
+        pane->ease = pane->ease * left > 0.01 ? pane->ease * left : 0;
+        pane->tone = pane->ease > 0 ? tone_mix(&pane->tone, &pane->goal, 1 - left) : pane->goal;
+    }
+    bool changed = explorer_poll(pane->explorer, &pane->snapshot);
+    if (changed)
+        take_snapshot(pane);
+    if (!pane->jump)
+        pane->look = *look;
+    return changed || moving;
+}
+
+bool pane_is_moving(const struct pane *pane)
+{
+    return pane->stack.count && (is_gliding(pane) || pane->ease > 0 || pane->uploading);
+}
+
+enum phase pane_phase(const struct pane *pane)
+{
+    return pane->snapshot.request == pane->request ? pane->snapshot.phase : PHASE_STARTING;
+}
+
+void pane_upload(struct pane *pane)
+{
+    pane->uploading = stack_upload(&pane->stack);
+}
+
+void pane_arrange(struct pane *pane)
+{
+    stack_arrange(&pane->stack, pane->camera, pane->view->width, pane->view->height);
+}
+
+void pane_draw(struct pane *pane, struct painter *painter)
+{
+    /* Where nothing has arrived, the colour of the lowest counts is the best guess. */
+    float ground[3] = {16, 18, 28};
+    if (pane->stack.count)
+        palette_at(&pane->look.palette, (float)fmod(pane->look.offset, 2), ground);
+    glClearColor(ground[0] / 255, ground[1] / 255, ground[2] / 255, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    if (!pane->stack.count)
+        return;
+    struct paint paint = paint_make(&pane->look, pane->stack.layers[0].snapshot.scene, &(struct survey){0, pane->tone});
+    painter_begin(painter, &paint);
+    for (size_t i = 0; i < pane->stack.draw_count; i++)
+        painter_draw(painter, &pane->stack.draws[i].stamp);
+}

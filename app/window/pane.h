@@ -1,0 +1,46 @@
+/* A live picture: a render thread, the pictures it has delivered, and a camera that glides after the
+ * view. The window is one pane, and the Julia inset another. */
+#pragma once
+
+#include "app/location.h"
+#include "app/window/stack.h"
+
+enum motion {
+    MOTION_GLIDE,
+    MOTION_FOLLOW, /* at once, as under a dragging hand */
+    MOTION_JUMP    /* the old picture stays until the new one begins */
+};
+
+struct pane {
+    struct explorer *explorer;
+    struct scene *view; /* what was last asked for */
+    int outputs;
+    uint64_t request;
+    struct snapshot snapshot;
+
+    struct stack stack;
+    uint64_t jump;        /* the request that the picture is waiting for, or 0 */
+    struct affine camera; /* from the view's points to the screen's; a zoom that fades to nothing */
+    struct tone tone, goal; /* the tone eases, so that colours never flicker */
+    double ease;            /* the share of the way still to go */
+    struct look look;       /* of the picture on show */
+    bool uploading;
+};
+
+/* Takes over the explorer, and asks it for the view again if there is one. Zeroed has none. */
+void pane_attach(struct pane *pane, struct explorer *explorer);
+void pane_free(struct pane *pane);
+
+/* Sets the view, unless it is the same already. */
+void pane_show(struct pane *pane, const struct location *location, enum motion motion, struct point focus);
+/* Takes in new tiles and advances the motion. Returns whether the picture changed. */
+bool pane_update(struct pane *pane, const struct look *look, double seconds);
+bool pane_is_moving(const struct pane *pane);
+/* The phase of the view that was last asked for. */
+enum phase pane_phase(const struct pane *pane);
+
+/* A frame takes these in order. Only the second makes no OpenGL calls. */
+void pane_upload(struct pane *pane);
+void pane_arrange(struct pane *pane);
+/* Into the current viewport and scissor box, which are the view's size. */
+void pane_draw(struct pane *pane, struct painter *painter);

@@ -1,0 +1,135 @@
+/* The overlays that are opened and closed: menus, help, and the location in full. */
+#include "app/window/commands.h"
+#include "app/window/overlay.h"
+
+#include <ctype.h>
+
+enum { SWATCH_COLUMNS = 24, SWATCH_STEPS = 64, KEY_COLUMNS = 16, HELP_COLUMNS = 62 };
+
+static uint32_t colour_at(const struct palette *palette, int step)
+{
+    float rgb[3];
+    palette_at(palette, (float)step / SWATCH_STEPS, rgb);
+    return (uint32_t)rgb[0] << 24 | (uint32_t)rgb[1] << 16 | (uint32_t)rgb[2] << 8 | 0xff;
+}
+
+static void swatch_compose(struct canvas *canvas, SDL_Rect box, const struct palette *palette)
+{
+    for (int i = 0; i < SWATCH_STEPS; i++) {
+        int left = box.w * i / SWATCH_STEPS, right = box.w * (i + 1) / SWATCH_STEPS;
+        canvas_fade(canvas, (SDL_Rect){box.x + left, box.y, right - left, box.h}, colour_at(palette, i), colour_at(palette, i + 1));
+    }
+}
+
+/* Draws a panel's ground and title. Returns the top of its first row. */
+static int ground_compose(struct layout *layout, SDL_Rect box, const char *title, bool more)
+{
+    int unit = layout->cell.width;
+    canvas_box(layout->canvas, box, COLOUR_PANEL | 0xf4);
+    layout_hotspot(layout, box, NULL, -1);
+    layout_text(layout, box.x + unit, box.y, title, box.w / unit - 2, COLOUR_ACCENT);
+    if (more)
+        layout_text(layout, box.x + box.w - 9 * unit, box.y, "scroll ↕", INT_MAX, COLOUR_FAINT);
+    return box.y + layout->row;
+}
+
+void menu_compose(struct layout *layout)
+{
+    struct menu *menu = &layout->window->menu;
+    int unit = layout->cell.width, columns = menu->kind == MENU_COLORMAPS ? 0 : 28;
+    for (int i = 0; i < menu->count; i++)
+        columns = MAX(columns, MIN(utf8_length(menu->items[i].label), 80) + (menu->items[i].swatch ? SWATCH_COLUMNS + 1 : 0));
+    columns = CLAMP(layout->width / unit - 2, 1, columns);
+    int rows = CLAMP(layout->bottom / layout->row - 1, 1, MAX(menu->count, 1));
+    if (menu->chosen >= 0)
+        menu->first = CLAMP(menu->first, menu->chosen + 1 - rows, menu->chosen);
+    menu->first = CLAMP(menu->first, 0, MAX(menu->count - rows, 0));
+
+    SDL_Rect box = {layout->width - (columns + 2) * unit, layout->bottom - (rows + 1) * layout->row, (columns + 2) * unit, (rows + 1) * layout->row};
+    int y = ground_compose(layout, box, menu->title, rows < menu->count);
+    for (int i = menu->first; i < MIN(menu->first + rows, menu->count); i++, y += layout->row) {
+        const struct menu_item *item = &menu->items[i];
+        SDL_Rect row = {box.x, y, box.w, layout->row};
+        layout_hotspot(layout, row, NULL, i);
+        if (i == menu->chosen)
+            canvas_box(layout->canvas, row, COLOUR_CHOSEN);
+        int indent = item->swatch ? SWATCH_COLUMNS + 1 : 0;
+        bool current = item->swatch && !strcmp(item->swatch->name, layout->window->location.look.palette.name);
+        if (item->swatch)
+            swatch_compose(layout->canvas, (SDL_Rect){box.x + unit, y + 2, SWATCH_COLUMNS * unit, layout->row - 4}, item->swatch);
+        layout_text(layout, box.x + (indent + 1) * unit, y, item->label, columns - indent, current ? COLOUR_ACCENT : COLOUR_TEXT);
+    }
+}
+
+/* A panel in the middle for `lines` lines, scrolled. Sets the range of them that is on show. */
+static SDL_Point scroll_compose(struct layout *layout, const char *title, int columns, int lines, int *first, int *rows)
+{
+    *rows = CLAMP(layout->bottom / layout->row - 1, 1, lines);
+    *first = layout->window->panel_scroll = CLAMP(layout->window->panel_scroll, 0, lines - *rows);
+    int width = (columns + 2) * layout->cell.width, height = (*rows + 1) * layout->row;
+    SDL_Rect box = {MAX(layout->width - width, 0) / 2, (layout->bottom - height) / 2, width, height};
+    return (SDL_Point){box.x + layout->cell.width, ground_compose(layout, box, title, *rows < lines)};
+}
+
+/* As people write it: Shift+c rather than C, and Ctrl+q rather than Ctrl+Q. */
+static void name_keys(const char *keys, char *name, size_t size)
+{
+    size_t length = strlen(keys);
+    bool letter = isupper((unsigned char)keys[length - 1]);
+    snprintf(name, size, "%s%s", length == 1 && letter ? "Shift+" : "", strcmp(keys, "Return") ? keys : "Enter");
+    if (letter)
+        name[strlen(name) - 1] = (char)tolower((unsigned char)keys[length - 1]);
+}
+
+static void help_compose(struct layout *layout)
+{
+    static const char *const gestures[][2] = {{"Left drag", "Pan"}, {"Wheel", "Zoom at the pointer"},
+                                              {"Right drag", "Zoom to the box"}, {"Drop a file", "Open it"}};
+    int count = (int)COUNT_OF(gestures), first, rows;
+    for (const struct command *command = commands; command->name && *command->keys; command++)
+        count++;
+    int across = CLAMP((layout->width / layout->cell.width - 2) / HELP_COLUMNS, 1, 2), lines = (int)divide_up(count, across);
+    SDL_Point corner = scroll_compose(layout, "Fringe", across * HELP_COLUMNS, lines, &first, &rows);
+    for (int i = 0; i < count; i++) {
+        int line = i % lines - first, x = corner.x + i / lines * HELP_COLUMNS * layout->cell.width, y = corner.y + line * layout->row;
+        if (line < 0 || line >= rows)
+            continue;
+        const struct command *command = i < (int)COUNT_OF(gestures) ? NULL : &commands[i - (int)COUNT_OF(gestures)];
+        char keys[32];
+        if (command)
+            name_keys(command->keys, keys, sizeof keys);
+        layout_text(layout, x, y, command ? keys : gestures[i][0], KEY_COLUMNS, COLOUR_ACCENT);
+        layout_text(layout, x + (KEY_COLUMNS + 1) * layout->cell.width, y, command ? command->help : gestures[i][1], INT_MAX, COLOUR_TEXT);
+    }
+}
+
+/* The next line of a text that is wrapped at `columns`. Sets the length of this one. */
+static const char *wrap(const char *text, int columns, int *length)
+{
+    const char *end = text;
+    for (*length = 0; *end && *end != '\n' && *length < columns; ++*length)
+        end = utf8_skip(end, 1);
+    return end + (*end == '\n');
+}
+
+static void location_compose(struct layout *layout)
+{
+    char *text = location_write(&layout->window->location);
+    int columns = CLAMP(layout->width / layout->cell.width - 4, 1, 100), lines = 0, length, first, rows;
+    for (const char *at = text; *at; lines++)
+        at = wrap(at, columns, &length);
+    SDL_Point corner = scroll_compose(layout, "Location (Ctrl+c copies it)", columns, lines, &first, &rows);
+    const char *at = text;
+    for (int line = -first; line < rows; line++) {
+        const char *next = wrap(at, columns, &length);
+        if (line >= 0)
+            layout_text(layout, corner.x, corner.y + line * layout->row, at, length, COLOUR_TEXT);
+        at = next;
+    }
+    free(text);
+}
+
+void panel_compose(struct layout *layout)
+{
+    (layout->window->panel == PANEL_HELP ? help_compose : location_compose)(layout);
+}

@@ -1,0 +1,47 @@
+/* The render thread. It takes the newest request, drops older work, and refines the picture coarse to
+ * fine, nearest the focus first. No call waits for computation; all are for one thread. */
+#pragma once
+
+#include "render/live/tile.h"
+#include "render/survey.h"
+
+struct explorer;
+
+enum phase {
+    PHASE_STARTING,     /* nothing to show yet */
+    PHASE_SURVEYING,    /* the limit and the tone may still change */
+    PHASE_REFINING,
+    PHASE_ANTIALIASING, /* every pixel has its sample */
+    PHASE_FINISHED,
+    PHASE_FAILED
+};
+
+/* The picture as it stood at some moment. Zeroed is empty. */
+struct snapshot {
+    uint64_t request, version; /* the version changes whenever anything else does */
+    enum phase phase;
+    struct survey survey;
+    double seconds;    /* that the request took, before antialiasing */
+    uint64_t computed; /* pixels that it has sent to a back end */
+    char backend[96];
+    struct error error;
+
+    struct scene *scene; /* of the request; NULL while empty */
+    uint64_t sheet;                  /* tiles of one sheet at the same column and row are the same */
+    int64_t first_column, first_row;
+    int columns, rows;
+    int left, top;         /* the view's first pixel, within the first tile */
+    struct image **images; /* by rows; NULL where there is nothing yet */
+};
+
+/* Owns the engine. `wake` is called on any thread when there is a new snapshot. */
+struct explorer *explorer_create(struct engine *engine, void (*wake)(void *context), void *context);
+void explorer_destroy(struct explorer *explorer);
+/* Returns the request's number. */
+uint64_t explorer_request(struct explorer *explorer, const struct scene *scene, int outputs, struct point focus);
+/* Brings a snapshot up to date. Returns whether it changed. */
+bool explorer_poll(struct explorer *explorer, struct snapshot *snapshot);
+const struct watch *explorer_watch(const struct explorer *explorer);
+
+void snapshot_copy(struct snapshot *to, const struct snapshot *from);
+void snapshot_free(struct snapshot *snapshot);

@@ -1,0 +1,36 @@
+/* A sheet is an endless grid of tiles at one scale. Views that differ by whole pixels share a sheet,
+ * so a pan computes only what it uncovers; and recent sheets are kept, so going back is free. */
+#pragma once
+
+#include "render/live/tile.h"
+
+struct sheet {
+    uint64_t serial;     /* no other sheet has it */
+    struct scene anchor; /* its top left pixel is the sheet's 0,0 */
+    int outputs;
+    int64_t auto_limit; /* the highest that its views have asked for */
+    struct tile **tiles;
+    size_t count;
+};
+
+enum { SHELF_MAX_SHEETS = 64 };
+
+/* Zeroed is empty. One thread at a time. */
+struct shelf {
+    struct sheet *sheets[SHELF_MAX_SHEETS]; /* most recent first */
+    int count;
+};
+
+/* The tiles under a view. */
+struct cover {
+    struct sheet *sheet;
+    int64_t left, top;           /* the view's first pixel, on the sheet */
+    int64_t first_column, first_row;
+    int columns, rows;
+    struct tile **tiles;         /* by rows; the caller frees the array */
+};
+
+void shelf_free(struct shelf *shelf);
+struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int outputs);
+/* Forgets the least useful tiles until the rest fit in `bytes`. Those of the cover stay. */
+void shelf_trim(struct shelf *shelf, const struct cover *cover, size_t bytes);

@@ -1,0 +1,144 @@
+#include "render/live/tile.h"
+
+#include <stdlib.h>
+
+struct image *image_retain(struct image *image)
+{
+    if (image)
+        image->references++;
+    return image;
+}
+
+void image_release(struct image *image)
+{
+    if (image && --image->references == 0)
+        free(image);
+}
+
+static size_t image_bytes(const struct image *image)
+{
+    return image ? sizeof *image + (size_t)(image->side * image->side) * sizeof *image->samples : 0;
+}
+
+/* A copy to write in, on a grid at least as fine. The samples between the old ones are fresh. */
+static struct image *image_refine(const struct image *old, int side)
+{
+    static _Atomic uint64_t serials;
+    struct image *image = reallocate(NULL, 1, image_bytes(&(struct image){.side = side}));
+    image->references = 1;
+    image->serial = ++serials, image->side = side;
+    int step = old ? side / old->side : 0;
+    for (int i = 0; i < side * side && step != 1; i++)
+        image->samples[i] = (struct sample){.count = SAMPLE_FRESH};
+    for (int y = 0; old && y < old->side; y++)
+        for (int x = 0; x < old->side; x++)
+            image->samples[(size_t)(y * side + x) * (size_t)step] = old->samples[y * old->side + x];
+    return image;
+}
+
+static void grid_free(struct grid *grid)
+{
+    image_release(grid->work);
+    image_release(grid->whole);
+    *grid = (struct grid){0};
+}
+
+void tile_drop_fine(struct tile *tile)
+{
+    grid_free(&tile->fine);
+}
+
+void tile_free(struct tile *tile)
+{
+    grid_free(&tile->plain);
+    grid_free(&tile->fine);
+    free(tile->open);
+}
+
+size_t tile_bytes(const struct tile *tile)
+{
+    return image_bytes(tile->plain.work) + image_bytes(tile->fine.work) + tile->open_count * sizeof *tile->open;
+}
+
+struct image *tile_image(const struct tile *tile, int64_t limit)
+{
+    return tile->fine.limit >= limit ? tile->fine.whole : tile->plain.whole;
+}
+
+bool tile_needs(const struct tile *tile, int side, int64_t limit)
+{
+    const struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
+    return grid->limit < limit || grid->whole->side < side;
+}
+
+/* Sample i of a row lies at first + i * step pixels. */
+static double sample_step(int side)
+{
+    return (double)TILE_SIDE / side;
+}
+
+static double first_sample(int side)
+{
+    return side == FINE_SIDE ? -0.25 : 0;
+}
+
+uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch)
+{
+    struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
+    struct image *image = image_refine(grid->work, side = MAX(side, grid->work ? grid->work->side : 0));
+    image_release(grid->work);
+    grid->work = image;
+
+    bool resumes = grid == &tile->plain && tile->lineage == plan->lineage;
+    uint32_t count = 0;
+    double step = sample_step(side), first = first_sample(side);
+    for (int y = 0; y < side; y++)
+        for (int x = 0; x < side; x++) {
+            int64_t state = image->samples[y * side + x].count;
+            if (state > (resumes ? SAMPLE_FRESH : SAMPLE_LIMIT))
+                continue;
+            batch->points[count] = (struct point){origin.x + first + x * step, origin.y + first + y * step};
+            batch->samples[count++].count = SAMPLE_FRESH;
+        }
+    for (uint32_t i = 0; resumes && i < tile->open_count; i++, count++) {
+        const struct open_pixel *open = &tile->open[i];
+        uint32_t x = open->pixel % TILE_SIDE, y = open->pixel / TILE_SIDE;
+        batch->points[count] = (struct point){origin.x + x, origin.y + y};
+        batch->samples[count].count = SAMPLE_LIMIT; /* which resumes, if it is below this limit */
+        batch->progress[count] = open->progress;
+    }
+    return count;
+}
+
+void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch)
+{
+    struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
+    side = grid->work->side;
+    double per_step = 1 / sample_step(side), first = first_sample(side);
+    uint32_t unfinished = 0;
+    bool whole = true;
+    for (uint32_t i = 0; i < batch->count; i++) {
+        const struct sample *sample = &batch->samples[i];
+        int x = (int)((batch->points[i].x - origin.x - first) * per_step);
+        int y = (int)((batch->points[i].y - origin.y - first) * per_step);
+        grid->work->samples[y * side + x] = *sample;
+        unfinished += sample->count == SAMPLE_LIMIT || sample->count == SAMPLE_PAUSED;
+        whole &= !sample_is_open(&plan->params, sample, &batch->progress[i]);
+    }
+    if (whole) {
+        grid->limit = unfinished ? plan->params.limit : MAX_ITERATIONS;
+        image_release(grid->whole);
+        grid->whole = image_retain(grid->work);
+    }
+    if (grid == &tile->fine)
+        return;
+
+    tile->open = reallocate(tile->open, unfinished, sizeof *tile->open);
+    tile->open_count = 0, tile->lineage = plan->lineage;
+    for (uint32_t i = 0; tile->open_count < unfinished; i++) {
+        if (batch->samples[i].count != SAMPLE_LIMIT && batch->samples[i].count != SAMPLE_PAUSED)
+            continue;
+        uint32_t x = (uint32_t)(batch->points[i].x - origin.x), y = (uint32_t)(batch->points[i].y - origin.y);
+        tile->open[tile->open_count++] = (struct open_pixel){y * TILE_SIDE + x, batch->progress[i]};
+    }
+}

@@ -1,0 +1,51 @@
+/* A square of pixels that is refined in passes, and keeps its unfinished pixels for later. */
+#pragma once
+
+#include "render/plan.h"
+
+enum {
+    TILE_SIDE = 128,
+    FINE_SIDE = 2 * TILE_SIDE /* 2x2 samples to a pixel, for antialiasing */
+};
+
+/* A tile's samples on a grid of some side. A coarse sample is that of the top left pixel of its
+ * block. Shared by counting references, and never changed once shared. */
+struct image {
+    atomic_int references;
+    uint64_t serial; /* no other image has it */
+    int side;
+    struct sample samples[];
+};
+
+/* Both take NULL. */
+struct image *image_retain(struct image *image);
+void image_release(struct image *image);
+
+struct open_pixel {
+    uint32_t pixel; /* y * TILE_SIDE + x */
+    struct progress progress;
+};
+
+/* Zeroed, with its place set, is empty. One thread at a time. */
+struct tile {
+    int64_t column, row;
+    struct grid {
+        struct image *work;  /* may have open samples */
+        struct image *whole; /* the last that had none */
+        int64_t limit;       /* that `whole` is complete for; 0 if there is none */
+    } plain, fine;
+    struct open_pixel *open; /* of the plain grid; a fine sample starts again instead */
+    uint32_t open_count;
+    uint64_t lineage; /* of their progress */
+};
+
+void tile_free(struct tile *tile);
+void tile_drop_fine(struct tile *tile);
+size_t tile_bytes(const struct tile *tile);
+/* The best there is to show, or NULL. */
+struct image *tile_image(const struct tile *tile, int64_t limit);
+
+bool tile_needs(const struct tile *tile, int side, int64_t limit);
+/* The two halves of a pass, as struct work wants them. `origin` is the point of the first pixel. */
+uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch);
+void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch);

@@ -28,6 +28,7 @@ list(APPEND code -gencode arch=compute_${newest},code=compute_${newest})
 
 set(flags -std=c++17 -fmad=false -I${PROJECT_SOURCE_DIR} -Wno-deprecated-gpu-targets)
 set(FRINGE_NVCC "${CUDAToolkit_NVCC_EXECUTABLE};${flags}" PARENT_SCOPE)
+set(FRINGE_CUDA_HEADERS "${CUDAToolkit_INCLUDE_DIRS}" PARENT_SCOPE)
 set(FRINGE_KERNELS "" CACHE PATH "Another build's gpu folder, to borrow its compiled kernels from")
 foreach(bits 32 64)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/kernels_${bits}.cu)

@@ -16,7 +16,7 @@ bool driver_check(const struct driver *driver, const char *symbol, CUresult resu
         meaning = "there is no CUDA device: ";
     else if (result == CUDA_ERROR_NO_BINARY_FOR_GPU)
         meaning = "this build has no code for the GPU's architecture: ";
-    else if (result == CUDA_ERROR_UNSUPPORTED_PTX_VERSION || result == CUDA_ERROR_INSUFFICIENT_DRIVER)
+    else if (result == CUDA_ERROR_UNSUPPORTED_PTX_VERSION || result == CUDA_ERROR_CALL_REQUIRES_NEWER_DRIVER)
         meaning = "the NVIDIA driver is too old: ";
     return FAIL(error, "%s%s returned %s (%d)", meaning, symbol, name, result);
 }

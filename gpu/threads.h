@@ -46,7 +46,7 @@ KERNEL struct sample deep_thread(const struct params *params, struct point point
 {
     struct rule rule = rule_of(params);
     rule.slopes |= REAL_BITS == 32; /* the doubt is measured against them */
-    return WITH_CONSTANT_RULE(rule, deep_single, params, point, fresh, progress, budget);
+    return TYPED(WITH_CONSTANT_RULE, WITH_COMMON_RULE)(rule, deep_single, params, point, fresh, progress, budget);
 }
 
 #if REAL_BITS == 64

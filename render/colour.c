@@ -34,6 +34,13 @@ uint8_t light_to_srgb(float light)
     return encode[(int)(MIN(light, 1) * ENCODE_STEPS + 0.5F)];
 }
 
+bool look_equal(const struct look *a, const struct look *b)
+{
+    return a->mapping == b->mapping && a->shading == b->shading && a->basins == b->basins && a->density == b->density &&
+           a->offset == b->offset && a->banded == b->banded && a->palette.cyclic == b->palette.cyclic &&
+           a->palette.count == b->palette.count && !memcmp(a->palette.colours, b->palette.colours, 3 * (size_t)a->palette.count);
+}
+
 int look_outputs(const struct look *look, const struct scene *scene)
 {
     bool slopes = look->shading != SHADING_NONE && formulas[scene->formula].escapes;

@@ -28,6 +28,7 @@ struct look {
     bool banded;
 };
 
+bool look_equal(const struct look *a, const struct look *b);
 /* The kernel outputs that a look needs. */
 int look_outputs(const struct look *look, const struct scene *scene);
 

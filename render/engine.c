@@ -75,9 +75,9 @@ struct engine *engine_create(const struct engine_options *options, struct error 
     struct backend *cpu = cpu_open(options->simd, options->threads);
     struct engine *engine = allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->batches);
     engine->options = *options, engine->cpu = cpu, engine->gpu = gpu;
-    engine->team = team_create(cpu->workers);
+    engine->team = team_create(cpu->workers, options->interactive);
     if (options->open_gpu && !gpu) {
-        engine->opening = options->gpu_in_background &&
+        engine->opening = options->interactive &&
                           !pthread_create(&engine->opener, NULL, open_gpu_or_announce, engine);
         if (!engine->opening)
             open_gpu_or_announce(engine);

@@ -13,7 +13,7 @@ struct engine_options {
     /* Opens the GPU, or says why not. NULL for the CPU alone. */
     struct backend *(*open_gpu)(const struct engine_options *options, struct error *error);
     bool gpu_required; /* fail, rather than use the CPU */
-    bool gpu_in_background; /* work on the CPU until the GPU is ready */
+    bool interactive;  /* work on the CPU until the GPU is ready, and give way to drawing */
     /* Told once, on any thread, when work moves to the CPU. */
     void (*notice)(void *context, const char *text);
     void *context;

@@ -12,12 +12,12 @@ const int TONE_RANKS = 64;
 uniform usampler2D samples; // count's low and high halves, fraction, detail
 uniform sampler2D palette, ranks;
 uniform int colours;
+uniform int spacing; // samples from one pixel to the next
 uniform bool cyclic, banded;
 uniform bool settled; // if not, samples at the limit let an older picture show through
 uniform uvec2 limit, base;
 uniform float least, per_knee, per_log, density, offset, slope_scale;
 
-in vec2 place;
 out vec4 colour;
 
 // a - b, for 64-bit integers.
@@ -99,16 +99,14 @@ vec3 light_of(ivec2 at)
 
 void main()
 {
-    int side = textureSize(samples, 0).x / (FINE ? 2 : 1);
-    ivec2 at = clamp(ivec2(place * float(side)), 0, side - 1);
+    ivec2 at = spacing * ivec2(gl_FragCoord.xy);
     if (FINE) {
-        vec3 light = (light_of(2 * at) + light_of(2 * at + ivec2(1, 0)) +
-                      light_of(2 * at + ivec2(0, 1)) + light_of(2 * at + 1)) / 4.0;
-        colour = vec4(mix(1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, 12.92 * light, lessThanEqual(light, vec3(0.0031308))), 1.0);
+        vec3 light = (light_of(at) + light_of(at + ivec2(1, 0)) + light_of(at + ivec2(0, 1)) +
+                      light_of(at + 1)) / 4.0;
+        colour.rgb = mix(1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, 12.92 * light,
+                         lessThanEqual(light, vec3(0.0031308)));
     } else {
         colour = paint(at);
-        if (colour.a == 0.0 && !settled)
-            discard;
-        colour.a = 1.0;
     }
+    colour.a = FINE || settled ? 1.0 : colour.a;
 }

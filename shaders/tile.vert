@@ -1,11 +1,7 @@
 #version 330 core
-// One tile, as a strip of four corners.
-
-uniform vec2 origin, across, down; // its top left corner and its sides, in clip space
-out vec2 place;                    // 0 to 1 over the tile
+// Covers the viewport, which is one tile, with a strip of four corners.
 
 void main()
 {
-    place = vec2(gl_VertexID & 1, gl_VertexID >> 1);
-    gl_Position = vec4(origin + place.x * across + place.y * down, 0.0, 1.0);
+    gl_Position = vec4(2.0 * vec2(gl_VertexID & 1, gl_VertexID >> 1) - 1.0, 0.0, 1.0);
 }

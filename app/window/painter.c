@@ -4,18 +4,21 @@
 
 enum { UNIT_SAMPLES, UNIT_PALETTE, UNIT_RANKS };
 
+enum { SAMPLES, COLOURS };
+
 /* The shader for one kind of tile and paint, built when first needed. */
 struct variant {
     GLuint program;
-    GLint origin, across, down, settled, limit;
-    uint64_t painted; /* which paint its uniforms hold */
+    GLint settled, limit, spacing;
+    uint64_t paint; /* that its uniforms hold */
 };
 
 struct painter {
     struct variant variants[2][PAINT_SHADED_ROOT + 1][SHADING_BOTH + 1][2];
-    GLuint vertices, palette, ranks;
-    const struct paint *paint;
-    uint64_t paints;
+    GLuint vertices, palette, ranks, framebuffer;
+    uint64_t paint; /* that the palette and the ranks hold */
+    GLuint stamp;
+    GLint origin, across, down;
 };
 
 static struct variant *variant_for(struct painter *painter, bool fine, const struct paint *paint, struct error *error)
@@ -29,9 +32,8 @@ static struct variant *variant_for(struct painter *painter, bool fine, const str
     GLuint program = program_build("tile", defines, error);
     if (!program)
         return NULL;
-    *variant = (struct variant){program, glGetUniformLocation(program, "origin"), glGetUniformLocation(program, "across"),
-                                glGetUniformLocation(program, "down"), glGetUniformLocation(program, "settled"),
-                                glGetUniformLocation(program, "limit")};
+    *variant = (struct variant){program, glGetUniformLocation(program, "settled"), glGetUniformLocation(program, "limit"),
+                                glGetUniformLocation(program, "spacing")};
     return variant;
 }
 
@@ -39,11 +41,16 @@ struct painter *painter_create(struct error *error)
 {
     struct painter *painter = allocate(1, sizeof *painter);
     glGenVertexArrays(1, &painter->vertices);
+    glGenFramebuffers(1, &painter->framebuffer);
     painter->palette = texture_create(), painter->ranks = texture_create();
-    if (variant_for(painter, false, &(struct paint){0}, error))
-        return painter;
-    painter_destroy(painter);
-    return NULL;
+    if (!variant_for(painter, false, &(struct paint){0}, error) || !(painter->stamp = program_build("stamp", "", error))) {
+        painter_destroy(painter);
+        return NULL;
+    }
+    painter->origin = glGetUniformLocation(painter->stamp, "origin");
+    painter->across = glGetUniformLocation(painter->stamp, "across");
+    painter->down = glGetUniformLocation(painter->stamp, "down");
+    return painter;
 }
 
 void painter_destroy(struct painter *painter)
@@ -51,17 +58,25 @@ void painter_destroy(struct painter *painter)
     free(painter); /* its OpenGL objects go with the context */
 }
 
-void painter_upload(GLuint *texture, const struct image *image)
+void painter_upload(struct patch *patch, const struct image *image)
 {
-    if (!*texture)
-        *texture = texture_create();
-    glBindTexture(GL_TEXTURE_2D, *texture);
+    if (!patch->serial) {
+        patch->textures[SAMPLES] = texture_create(), patch->textures[COLOURS] = texture_create();
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_LINEAR);
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+    }
+    int pixels = MIN(image->side, TILE_SIDE);
+    glBindTexture(GL_TEXTURE_2D, patch->textures[COLOURS]);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, pixels, pixels, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    glBindTexture(GL_TEXTURE_2D, patch->textures[SAMPLES]);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32UI, image->side, image->side, 0, GL_RGBA_INTEGER, GL_UNSIGNED_INT, image->samples);
+    patch->serial = image->serial, patch->side = image->side, patch->coat.paint = 0;
 }
 
-void painter_begin(struct painter *painter, const struct paint *paint)
+static void load_tables(const struct painter *painter, const struct paint *paint)
 {
-    painter->paint = paint, painter->paints++;
     glActiveTexture(GL_TEXTURE0 + UNIT_PALETTE);
     glBindTexture(GL_TEXTURE_2D, painter->palette);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB8, paint->palette->count, 1, 0, GL_RGB, GL_UNSIGNED_BYTE, paint->palette->colours);
@@ -69,8 +84,6 @@ void painter_begin(struct painter *painter, const struct paint *paint)
     glBindTexture(GL_TEXTURE_2D, painter->ranks);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_R32F, TONE_RANKS + 1, 1, 0, GL_RED, GL_FLOAT, paint->ranks);
     glActiveTexture(GL_TEXTURE0 + UNIT_SAMPLES);
-    glBindVertexArray(painter->vertices);
-    glDisable(GL_BLEND);
 }
 
 static void set_integer(GLint uniform, int64_t value)
@@ -97,22 +110,46 @@ static void set_paint(GLuint program, const struct paint *paint)
     set_integer(glGetUniformLocation(program, "base"), paint->base);
 }
 
-void painter_draw(struct painter *painter, const struct stamp *stamp)
+void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint, struct coat coat)
 {
+    coat.draft &= patch->side == FINE_SIDE;
+    struct coat *old = &patch->coat;
+    if (old->paint == coat.paint && old->limit == coat.limit && old->settled == coat.settled && old->draft <= coat.draft)
+        return;
     struct error error;
-    struct variant *variant = variant_for(painter, stamp->fine, painter->paint, &error);
+    struct variant *variant = variant_for(painter, patch->side == FINE_SIDE && !coat.draft, paint, &error);
     if (!variant)
         return;
     glUseProgram(variant->program);
-    if (variant->painted != painter->paints)
-        set_paint(variant->program, painter->paint);
-    variant->painted = painter->paints;
-    const struct affine *place = &stamp->place;
-    glUniform2f(variant->origin, (float)place->x, (float)place->y);
-    glUniform2f(variant->across, (float)place->m[0], (float)place->m[2]);
-    glUniform2f(variant->down, (float)place->m[1], (float)place->m[3]);
-    glUniform1i(variant->settled, stamp->settled);
-    set_integer(variant->limit, stamp->limit);
-    glBindTexture(GL_TEXTURE_2D, stamp->texture);
+    if (painter->paint != coat.paint)
+        load_tables(painter, paint);
+    if (variant->paint != coat.paint)
+        set_paint(variant->program, paint);
+    painter->paint = variant->paint = coat.paint, *old = coat;
+
+    int pixels = MIN(patch->side, TILE_SIDE);
+    glUniform1i(variant->settled, coat.settled);
+    glUniform1i(variant->spacing, patch->side / pixels);
+    set_integer(variant->limit, coat.limit);
+    glBindFramebuffer(GL_FRAMEBUFFER, painter->framebuffer);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, patch->textures[COLOURS], 0);
+    glViewport(0, 0, pixels, pixels);
+    glDisable(GL_BLEND);
+    glBindVertexArray(painter->vertices);
+    glBindTexture(GL_TEXTURE_2D, patch->textures[SAMPLES]);
+    glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+}
+
+void painter_stamp(struct painter *painter, const struct patch *patch, const struct affine *place)
+{
+    glUseProgram(painter->stamp);
+    glUniform2f(painter->origin, (float)place->x, (float)place->y);
+    glUniform2f(painter->across, (float)place->m[0], (float)place->m[2]);
+    glUniform2f(painter->down, (float)place->m[1], (float)place->m[3]);
+    (patch->coat.settled ? glDisable : glEnable)(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
+    glBindVertexArray(painter->vertices);
+    glBindTexture(GL_TEXTURE_2D, patch->textures[COLOURS]);
     glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
 }

@@ -1,4 +1,5 @@
-/* Draws tiles of samples through the colouring shader. */
+/* Colours tiles of samples in the shader, and stamps them on the screen. A tile keeps its colours
+ * until the paint changes, so moving the picture costs little even where OpenGL is software. */
 #pragma once
 
 #include "app/window/gl.h"
@@ -8,20 +9,25 @@
 
 struct painter;
 
+/* A tile on the GPU. Zeroed is empty. */
+struct patch {
+    GLuint textures[2]; /* its samples and its colours */
+    uint64_t serial;    /* of the image in it; 0 for none */
+    int side;
+
+    struct coat {
+        uint64_t paint; /* any number that changes with the paint; never 0 */
+        int64_t limit;
+        bool settled; /* if not, samples at the limit are left transparent */
+        bool draft;   /* not antialiased, as the paint is still changing */
+    } coat;
+};
+
 struct painter *painter_create(struct error *error);
 void painter_destroy(struct painter *painter);
 
-/* Puts an image in a texture, making one if *texture is 0. */
-void painter_upload(GLuint *texture, const struct image *image);
-/* Sets the colours of the tiles that follow. The paint lasts until they are drawn. */
-void painter_begin(struct painter *painter, const struct paint *paint);
-
-struct stamp {
-    GLuint texture;
-    bool fine;
-    bool settled;        /* whether samples at the limit are drawn */
-    int64_t limit;
-    struct affine place; /* from the tile's unit square to clip space */
-};
-
-void painter_draw(struct painter *painter, const struct stamp *stamp);
+void painter_upload(struct patch *patch, const struct image *image);
+/* Colours a patch, unless it has this coat already. It changes the viewport. */
+void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint, struct coat coat);
+/* `place` maps the tile's unit square to clip space. */
+void painter_stamp(struct painter *painter, const struct patch *patch, const struct affine *place);

@@ -55,6 +55,11 @@ static bool is_gliding(const struct pane *pane)
     return pane->camera.m[0] != 1 || pane->camera.x != 0 || pane->camera.y != 0;
 }
 
+static bool is_easing(const struct pane *pane)
+{
+    return pane->ease > 0 && !pane->held;
+}
+
 static void glide(struct pane *pane, double seconds)
 {
     /* The scale returns to 1 about the point that the camera leaves in place. */
@@ -84,10 +89,11 @@ static void take_snapshot(struct pane *pane)
 
 bool pane_update(struct pane *pane, const struct look *look, double seconds)
 {
-    bool moving = pane_is_moving(pane);
+    static uint64_t paints; /* unique across panes, as they share a painter */
+    bool moving = pane_is_moving(pane), repaint = is_easing(pane) || pane->jump || !pane->stack.count;
     if (pane->stack.count && is_gliding(pane))
         glide(pane, seconds);
-    if (pane->ease > 0) {
+    if (is_easing(pane)) {
         double left = exp(-seconds / EASE_SECONDS);
         pane->ease = pane->ease * left > 0.01 ? pane->ease * left : 0;
         pane->tone = pane->ease > 0 ? tone_mix(&pane->tone, &pane->goal, 1 - left) : pane->goal;
@@ -95,14 +101,17 @@ bool pane_update(struct pane *pane, const struct look *look, double seconds)
     bool changed = explorer_poll(pane->explorer, &pane->snapshot);
     if (changed)
         take_snapshot(pane);
-    if (!pane->jump)
-        pane->look = *look;
+    repaint = !pane->jump && (repaint || !look_equal(&pane->look, look));
+    if (repaint)
+        pane->look = *look, pane->paint = ++paints;
+    changed |= pane->repainting;
+    pane->repainting = pane->cycling || is_easing(pane);
     return changed || moving;
 }
 
 bool pane_is_moving(const struct pane *pane)
 {
-    return pane->stack.count && (is_gliding(pane) || pane->ease > 0 || pane->uploading);
+    return pane->stack.count && (is_gliding(pane) || is_easing(pane) || pane->uploading);
 }
 
 enum phase pane_phase(const struct pane *pane)
@@ -120,6 +129,17 @@ void pane_arrange(struct pane *pane)
     stack_arrange(&pane->stack, pane->camera, pane->view->width, pane->view->height);
 }
 
+void pane_colour(struct pane *pane, struct painter *painter)
+{
+    if (!pane->stack.count)
+        return;
+    struct paint paint = paint_make(&pane->look, pane->stack.layers[0].snapshot.scene, &(struct survey){0, pane->tone});
+    for (struct draw *draw = pane->stack.draws; draw < pane->stack.draws + pane->stack.draw_count; draw++) {
+        draw->coat.paint = pane->paint, draw->coat.draft = pane->repainting;
+        painter_colour(painter, draw->patch, &paint, draw->coat);
+    }
+}
+
 void pane_draw(struct pane *pane, struct painter *painter)
 {
     /* Where nothing has arrived, the colour of the lowest counts is the best guess. */
@@ -128,10 +148,6 @@ void pane_draw(struct pane *pane, struct painter *painter)
         palette_at(&pane->look.palette, (float)fmod(pane->look.offset, 2), ground);
     glClearColor(ground[0] / 255, ground[1] / 255, ground[2] / 255, 1);
     glClear(GL_COLOR_BUFFER_BIT);
-    if (!pane->stack.count)
-        return;
-    struct paint paint = paint_make(&pane->look, pane->stack.layers[0].snapshot.scene, &(struct survey){0, pane->tone});
-    painter_begin(painter, &paint);
     for (size_t i = 0; i < pane->stack.draw_count; i++)
-        painter_draw(painter, &pane->stack.draws[i].stamp);
+        painter_stamp(painter, pane->stack.draws[i].patch, &pane->stack.draws[i].place);
 }

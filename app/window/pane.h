@@ -24,7 +24,13 @@ struct pane {
     struct tone tone, goal; /* the tone eases, so that colours never flicker */
     double ease;            /* the share of the way still to go */
     struct look look;       /* of the picture on show */
+    uint64_t paint;         /* changes with the look and the tone */
+    bool repainting;        /* in every frame, so a draft will do */
     bool uploading;
+
+    /* Set by the owner. */
+    bool cycling; /* the look changes in every frame */
+    bool held;    /* in a hand, where the colours should keep still */
 };
 
 /* Takes over the explorer, and asks it for the view again if there is one. Zeroed has none. */
@@ -42,5 +48,6 @@ enum phase pane_phase(const struct pane *pane);
 /* A frame takes these in order. Only the second makes no OpenGL calls. */
 void pane_upload(struct pane *pane);
 void pane_arrange(struct pane *pane);
+void pane_colour(struct pane *pane, struct painter *painter);
 /* Into the current viewport and scissor box, which are the view's size. */
 void pane_draw(struct pane *pane, struct painter *painter);

@@ -17,7 +17,7 @@ static void update_inset(struct window *window)
         return;
     struct error error;
     if (!window->inset.explorer) {
-        struct engine_options options = {.simd = window->options.simd, .threads = window->options.threads};
+        struct engine_options options = {.simd = window->options.simd, .threads = window->options.threads, .interactive = true};
         pane_attach(&window->inset, explorer_create(engine_create(&options, &error), window_wake, window));
     }
     struct location julia;

@@ -56,6 +56,8 @@ static bool save_render(struct task *task, const struct shot *shot)
 {
     struct engine_options options = engine_options_for(&shot->options);
     options.notice = NULL; /* the window has given it */
+    options.interactive = true;
+    thread_lower_priority();
     struct picture_job job = {.location = &task->location, .paths[PRODUCT_PNG] = task->text,
                               .survey = shot->surveyed ? &shot->survey : NULL, .keep_existing = true};
     struct engine *engine = output_probe(task->text, &task->error) ? engine_create(&options, &task->error) : NULL;

@@ -11,10 +11,10 @@ static int tile_count(const struct layer *layer)
 
 static void layer_free(struct stack *stack, struct layer *layer)
 {
-    stack->retired = reallocate(stack->retired, stack->retired_count + (size_t)tile_count(layer), sizeof *stack->retired);
+    stack->retired = reallocate(stack->retired, stack->retired_count + 2 * (size_t)tile_count(layer), sizeof *stack->retired);
     for (int i = 0; i < tile_count(layer); i++)
-        if (layer->patches[i].texture)
-            stack->retired[stack->retired_count++] = layer->patches[i].texture;
+        for (int k = 0; k < 2 && layer->patches[i].serial; k++)
+            stack->retired[stack->retired_count++] = layer->patches[i].textures[k];
     free(layer->patches);
     snapshot_free(&layer->snapshot);
 }
@@ -105,8 +105,7 @@ bool stack_upload(struct stack *stack)
         /* A tile with nothing to show cannot wait. */
         if (budget <= 0 && patch->serial)
             continue;
-        painter_upload(&patch->texture, image);
-        patch->serial = image->serial, patch->side = image->side;
+        painter_upload(patch, image);
         budget -= (int64_t)sizeof *image->samples * image->side * image->side;
     }
     return budget <= 0;
@@ -114,48 +113,67 @@ bool stack_upload(struct stack *stack)
 
 /* How a layer stands on the screen. */
 struct standing {
-    struct affine tiles; /* from its tile numbers to clip space */
-    double scale;        /* screen pixels to one of its own */
-    double finest, coarsest; /* of its samples, in screen pixels; infinite if a tile is missing */
-    bool covers;             /* the whole screen, leaving no holes */
+    struct affine tiles, back; /* from its tile numbers to clip space, and back */
+    int columns, rows;
+    double scale;            /* screen pixels to one of its own */
+    double finest, coarsest; /* of its tiles; the coarsest is infinite if there are holes */
 };
 
-static struct standing stand(const struct layer *layer, struct affine camera, int width, int height)
+/* Samples finer than the screen's pixels gain nothing, and among equals the newest wins. */
+static double coarseness_of(const struct patch *patch, double scale, int index)
+{
+    return patch->serial ? fmax(scale * TILE_SIDE / patch->side, 1) * (1 + 0.01 * index) : INFINITY;
+}
+
+static struct standing stand(const struct layer *layer, int index, struct affine camera, int width, int height)
 {
     const struct snapshot *snapshot = &layer->snapshot;
     struct affine map = affine_compose(camera, layer->to_view), clip = {{2.0 / width, 0, 0, -2.0 / height}, 0, 0};
     struct affine tiles = {{TILE_SIDE, 0, 0, TILE_SIDE}, -snapshot->left - snapshot->scene->width / 2.0,
                            -snapshot->top - snapshot->scene->height / 2.0};
-    struct standing s = {affine_compose(clip, affine_compose(map, tiles)),
-                         sqrt(fabs(map.m[0] * map.m[3] - map.m[1] * map.m[2])), INFINITY, 0, true};
+    tiles = affine_compose(clip, affine_compose(map, tiles));
+    struct standing s = {tiles, affine_invert(&tiles), snapshot->columns, snapshot->rows,
+                         sqrt(fabs(map.m[0] * map.m[3] - map.m[1] * map.m[2])), INFINITY,
+                         snapshot->phase >= PHASE_REFINING ? 0 : INFINITY};
     for (int i = 0; i < tile_count(layer); i++) {
-        double size = layer->patches[i].serial ? s.scale * TILE_SIDE / layer->patches[i].side : INFINITY;
-        s.finest = fmin(s.finest, size), s.coarsest = fmax(s.coarsest, size);
+        double coarseness = coarseness_of(&layer->patches[i], s.scale, index);
+        s.finest = fmin(s.finest, coarseness), s.coarsest = fmax(s.coarsest, coarseness);
     }
-    struct affine back = affine_invert(&s.tiles);
-    for (int corner = 0; corner < 4; corner++) {
-        struct point p = affine_apply(&back, (struct point){corner % 2 ? 1 : -1, corner / 2 ? 1 : -1});
-        s.covers &= p.x > -1e-3 && p.x < snapshot->columns + 1e-3 && p.y > -1e-3 && p.y < snapshot->rows + 1e-3;
-    }
-    s.covers &= s.coarsest < INFINITY && snapshot->phase >= PHASE_REFINING;
     return s;
 }
 
-static void list_layer(struct stack *stack, int index, const struct standing *s)
+/* Whether some layer has finer samples over all of a box in clip space. */
+static bool is_hidden(const struct standing *standings, int count, struct point low, struct point high, double coarseness)
+{
+    for (const struct standing *s = standings; s < standings + count; s++) {
+        bool hides = s->coarsest < coarseness;
+        for (int corner = 0; corner < 4 && hides; corner++) {
+            struct point p = affine_apply(&s->back, (struct point){corner % 2 ? high.x : low.x, corner / 2 ? high.y : low.y});
+            hides = p.x > -1e-3 && p.x < s->columns + 1e-3 && p.y > -1e-3 && p.y < s->rows + 1e-3;
+        }
+        if (hides)
+            return true;
+    }
+    return false;
+}
+
+static void list_layer(struct stack *stack, int index, const struct standing *standings)
 {
     const struct layer *layer = &stack->layers[index];
+    const struct standing *s = &standings[index];
     for (int i = 0; i < tile_count(layer); i++) {
-        const struct patch *patch = &layer->patches[i];
-        int column = i % layer->snapshot.columns, row = i / layer->snapshot.columns;
+        struct patch *patch = &layer->patches[i];
+        int column = i % s->columns, row = i / s->columns;
         struct affine at = affine_compose(s->tiles, (struct affine){{1, 0, 0, 1}, column, row});
         struct point middle = affine_apply(&at, (struct point){0.5, 0.5});
-        if (!patch->serial || fabs(middle.x) > 1 + (fabs(at.m[0]) + fabs(at.m[1])) / 2 || fabs(middle.y) > 1 + (fabs(at.m[2]) + fabs(at.m[3])) / 2)
+        double across = (fabs(at.m[0]) + fabs(at.m[1])) / 2, down = (fabs(at.m[2]) + fabs(at.m[3])) / 2;
+        struct point low = {fmax(middle.x - across, -1), fmax(middle.y - down, -1)};
+        struct point high = {fmin(middle.x + across, 1), fmin(middle.y + down, 1)};
+        double coarseness = coarseness_of(patch, s->scale, index);
+        if (!patch->serial || low.x >= high.x || low.y >= high.y || is_hidden(standings, stack->count, low, high, coarseness))
             continue;
-        /* Samples finer than the screen's pixels gain nothing, and among equals the newest wins. */
-        double coarseness = fmax(s->scale * TILE_SIDE / patch->side, 1) * (1 + 0.01 * index);
-        struct stamp stamp = {patch->texture, patch->side == FINE_SIDE, layer->snapshot.phase >= PHASE_REFINING,
-                              layer->snapshot.survey.limit, at};
-        stack->draws[stack->draw_count++] = (struct draw){stamp, coarseness};
+        struct coat coat = {.limit = layer->snapshot.survey.limit, .settled = layer->snapshot.phase >= PHASE_REFINING};
+        stack->draws[stack->draw_count++] = (struct draw){patch, coat, at, coarseness};
     }
 }
 
@@ -168,22 +186,20 @@ static int compare_draws(const void *a, const void *b)
 void stack_arrange(struct stack *stack, struct affine camera, int width, int height)
 {
     struct standing standings[STACK_MAX_LAYERS];
-    double covered_at = INFINITY; /* by some newer layer */
     size_t tiles = 0;
     for (int i = 0; i < stack->count; i++) {
-        struct standing *s = &standings[i];
-        *s = stand(&stack->layers[i], camera, width, height);
+        struct standing s = standings[i] = stand(&stack->layers[i], i, camera, width, height);
         /* Beyond these scales it is one block or a speck, and floats could not place it. */
-        if (i > 0 && (fmax(s->finest, 1) * 1.01 >= covered_at || s->scale > 4096 || s->scale < 1.0 / 256)) {
+        if (i > 0 && (s.scale > 4096 || s.scale < 1.0 / 256 ||
+                      is_hidden(standings, i, (struct point){-1, -1}, (struct point){1, 1}, s.finest))) {
             drop(stack, i--);
             continue;
         }
-        covered_at = s->covers ? fmin(covered_at, s->coarsest) : covered_at;
         tiles += (size_t)tile_count(&stack->layers[i]);
     }
     stack->draws = reallocate(stack->draws, tiles, sizeof *stack->draws);
     stack->draw_count = 0;
     for (int i = 0; i < stack->count; i++)
-        list_layer(stack, i, &standings[i]);
+        list_layer(stack, i, standings);
     qsort(stack->draws, stack->draw_count, sizeof *stack->draws, compare_draws);
 }

@@ -7,12 +7,6 @@
 
 enum { STACK_MAX_LAYERS = 6 };
 
-struct patch {
-    GLuint texture;
-    uint64_t serial; /* of the image in it; 0 for none */
-    int side;
-};
-
 struct layer {
     struct snapshot snapshot; /* only the newest layer keeps its images */
     struct patch *patches;    /* one for each */
@@ -27,7 +21,9 @@ struct stack {
     size_t retired_count;
 
     struct draw {
-        struct stamp stamp;
+        struct patch *patch;
+        struct coat coat; /* but for its paint */
+        struct affine place;
         double coarseness;
     } *draws;
     size_t draw_count;

@@ -26,7 +26,7 @@ static char *coordinate(const mpfr_t value, struct wide grain, int room)
     mpfr_init(rounded);
     decimal_copy(rounded, value);
     char *text = decimal_write(rounded);
-    if ((int)strlen(text) > room) {
+    if ((int)strlen(text) > room) { /* first lose the digits that are finer than a pixel */
         decimal_round(rounded, grain);
         free(text);
         text = decimal_write(rounded);

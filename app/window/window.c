@@ -59,7 +59,7 @@ static void leave_notice(void *context, const char *text)
 bool window_set_options(struct window *window, const struct options *options, struct error *error)
 {
     struct engine_options wanted = engine_options_for(options);
-    wanted.gpu_in_background = true, wanted.notice = leave_notice, wanted.context = window;
+    wanted.interactive = true, wanted.notice = leave_notice, wanted.context = window;
     struct engine *engine = engine_create(&wanted, error);
     if (!engine)
         return false;
@@ -166,6 +166,8 @@ void window_update(struct window *window)
     if (window->cycling)
         look->offset = round(fmod(look->offset + seconds * CYCLES_PER_SECOND, 2) * 1e6) / 1e6;
     window->dirty |= tasks_finish(window, false);
+    window->pane.cycling = window->inset.cycling = window->cycling;
+    window->pane.held = window->drag == DRAG_PAN && window->dragged;
     bool failed = pane_phase(&window->pane) == PHASE_FAILED;
     window->dirty |= pane_is_moving(&window->pane) || window->cycling;
     window->stale |= pane_update(&window->pane, look, seconds);
@@ -195,10 +197,14 @@ void window_arrange(struct window *window)
 void window_present(struct window *window)
 {
     int width = window->location.scene.width, height = window->location.scene.height;
+    SDL_Rect box = inset_box(window);
+    bool inset = box.w && window->inset.view;
+    pane_colour(&window->pane, window->painter);
+    if (inset)
+        pane_colour(&window->inset, window->painter);
     glViewport(0, 0, width, height);
     pane_draw(&window->pane, window->painter);
-    SDL_Rect box = inset_box(window);
-    if (box.w && window->inset.view) {
+    if (inset) {
         glEnable(GL_SCISSOR_TEST);
         glScissor(box.x, height - box.y - box.h, box.w, box.h);
         glViewport(box.x, height - box.y - box.h, box.w, box.h);

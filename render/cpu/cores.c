@@ -1,9 +1,10 @@
-/* Counting usable cores, the Linux way. */
+/* Cores and priorities, the Linux way. */
 #include "render/cpu/cpu.h"
 
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* A container's CPU limit, rounded up; 0 if it has none. */
@@ -27,4 +28,10 @@ int cpu_count(void)
     if (quota)
         cores = MIN(cores, quota);
     return (int)CLAMP(cores, 1, CPU_MAX_THREADS);
+}
+
+void thread_lower_priority(void)
+{
+    /* Linux has a nice value for each thread. At 5 it gets a third of another's share. */
+    setpriority(PRIO_PROCESS, (id_t)gettid(), MAX(getpriority(PRIO_PROCESS, (id_t)gettid()), 5));
 }

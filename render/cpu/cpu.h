@@ -12,5 +12,7 @@ extern const char *const simd_names[SIMD_COUNT + 1]; /* ends with NULL */
 bool simd_is_supported(enum simd simd);
 /* The cores that this process may use: its affinity mask, within its cgroup's quota. */
 int cpu_count(void);
+/* Makes the calling thread give way to others, such as the one that draws. */
+void thread_lower_priority(void);
 /* `simd` must be supported. With 0 threads, there is one for each core. */
 struct backend *cpu_open(enum simd simd, int threads);

@@ -1,6 +1,6 @@
 #include "render/cpu/team.h"
 
-#include "render/base.h"
+#include "render/cpu/cpu.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -18,7 +18,7 @@ struct team {
     void (*work)(void *context, int member);
     void *context;
     int size, busy;
-    bool closing;
+    bool closing, low_priority;
     struct member members[];
 };
 
@@ -26,6 +26,8 @@ static void *member_main(void *argument)
 {
     struct member *member = argument;
     struct team *team = member->team;
+    if (team->low_priority)
+        thread_lower_priority();
     pthread_mutex_lock(&team->lock);
     while (!team->closing) {
         if (!member->called) {
@@ -43,9 +45,10 @@ static void *member_main(void *argument)
     return NULL;
 }
 
-struct team *team_create(int size)
+struct team *team_create(int size, bool low_priority)
 {
     struct team *team = allocate(1, sizeof *team + (size_t)size * sizeof *team->members);
+    team->low_priority = low_priority;
     pthread_mutex_init(&team->lock, NULL);
     pthread_cond_init(&team->start, NULL);
     pthread_cond_init(&team->finish, NULL);

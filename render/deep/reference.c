@@ -121,7 +121,9 @@ static bool follow(struct builder *b, struct leg *leg)
             if (scene->formula != FORMULA_MANDELBROT)
                 r->distortion = fmax(r->distortion, wide_ratio(gains.most, spacing));
         }
-        if (step >= SHORTEST_ORBIT && wide_less(size, wide_times(spacing, reach))) {
+        /* A Julia set's centre must end at once: past a close approach to 0, the pixels' spacing is
+         * no longer the derivative's. */
+        if ((step >= SHORTEST_ORBIT || !leg->from_zero) && wide_less(size, wide_times(spacing, reach))) {
             leg->overrun = wide_ratio(size, spacing);
             return true;
         }

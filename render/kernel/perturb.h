@@ -29,7 +29,7 @@ struct depth {
 
 KERNEL scalar scalar_power_of_two(int exponent)
 {
-    return exponent < 1 - EXPONENT_BIAS ? 0 : LIBM(ldexp)(1, exponent);
+    return exponent < 1 - EXPONENT_BIAS ? 0 : LIBM(ldexp)((scalar)1, exponent);
 }
 
 KERNEL struct depth depth_of(const struct params *params)

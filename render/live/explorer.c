@@ -263,6 +263,7 @@ static void serve(struct explorer *e)
 static void *explorer_main(void *argument)
 {
     struct explorer *e = argument;
+    thread_lower_priority();
     pthread_mutex_lock(&e->lock);
     while (!e->closing) {
         if (e->next.number == e->request.number) {

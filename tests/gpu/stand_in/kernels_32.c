@@ -1,0 +1,3 @@
+#include "tests/gpu/stand_in/host.h"
+
+#include "gpu/kernels_32.cu"

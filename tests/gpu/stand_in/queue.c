@@ -1,0 +1,88 @@
+#include "tests/gpu/stand_in/queue.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+struct index blockIdx, blockDim, threadIdx;
+struct stand_in_counts counts;
+bool spoil_counts;
+
+void misuse(const char *what)
+{
+    fprintf(stderr, "CUDA stand-in: %s\n", what);
+    abort();
+}
+
+void queue_add(struct queue *queue, struct job job)
+{
+    struct job **last = &queue->first;
+    while (*last)
+        last = &(*last)->next;
+    if (!(*last = malloc(sizeof job)))
+        misuse("out of memory");
+    **last = job;
+}
+
+/* A kernel on the host could follow a host pointer, which a card cannot. */
+static void check_pointers(const struct job *job)
+{
+    const struct launch *launch = &job->launch;
+    const struct params *params = &launch->params;
+    const void *pointers[] = {launch->points, launch->samples, launch->progress, launch->pixels, launch->lists[0], launch->lists[1],
+                              launch->lengths, params->program, params->deep.orbit, params->deep.stations, params->deep.spans};
+    for (size_t i = 0; i < sizeof pointers / sizeof *pointers; i++)
+        if (pointers[i] && !memory_holds(MEMORY_DEVICE, pointers[i], 1))
+            misuse("a kernel was given a pointer that is not the device's");
+}
+
+static void run_kernel(const struct job *job)
+{
+    check_pointers(job);
+    blockDim.x = job->block;
+    /* Backwards, as a card promises no order. */
+    for (blockIdx.x = job->grid; blockIdx.x--;)
+        for (threadIdx.x = 0; threadIdx.x < job->block; threadIdx.x++)
+            job->kernel(job->launch);
+    for (uint32_t i = 0; spoil_counts && i < job->launch.count; i++) {
+        struct sample *sample = &job->launch.samples[job->launch.pixels[i]];
+        sample->count += sample->count >= 0;
+    }
+    counts.launches++, counts.narrow_launches += job->kernel == fringe_deep_32;
+}
+
+static double thread_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+bool queue_holds(const struct queue *queue, const struct event *event)
+{
+    for (const struct job *job = queue->first; job; job = job->next)
+        if (!event || job->event == event)
+            return true;
+    return false;
+}
+
+void queue_run(struct queue *queue, const struct event *until)
+{
+    memory_expose(true);
+    while (queue->first && queue_holds(queue, until)) {
+        struct job *job = queue->first;
+        double began = thread_seconds();
+        if (job->kernel)
+            run_kernel(job);
+        else if (job->size)
+            memcpy(job->to, job->from, job->size);
+        queue->clock += thread_seconds() - began;
+        if (job->event)
+            job->event->time = queue->clock;
+        queue->first = job->next;
+        free(job->staged);
+        free(job);
+    }
+    memory_expose(false);
+}

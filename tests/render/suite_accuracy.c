@@ -1,0 +1,183 @@
+/* Escape counts against MPFR. A pixel is judged only where the accuracy rule fixes its count. */
+#include "tests/render/suite.h"
+
+#include "render/view.h"
+#include "tests/support/oracle.h"
+#include "tests/support/support.h"
+
+enum { MAX_ENGINES = 4, WIDTH = 48, HEIGHT = 30 };
+
+static struct engine **engines;
+static int engine_count, judged;
+static unsigned kernels_seen;
+
+static void check_view(const struct scene *scene, int pixels)
+{
+    struct picture pictures[MAX_ENGINES];
+    for (int e = 0; e < engine_count; e++) {
+        pictures[e] = picture_render(engines[e], scene, 0);
+        kernels_seen |= 1U << pictures[e].kernel;
+    }
+    for (; pixels; pixels--) {
+        int x = random_below(scene->width), y = random_below(scene->height);
+        /* Stability takes five orbits, so it is asked about only when there is a disagreement. */
+        int64_t expected = oracle_at(scene, pixel_point(scene, x, y)).count;
+        bool agreed = true;
+        for (int e = 0; e < engine_count; e++) {
+            int64_t count = picture_count(&pictures[e], scene, x, y);
+            agreed &= count == expected;
+            if (count != expected && oracle_stable_count(scene, pixel_point(scene, x, y)) != ORACLE_UNSTABLE)
+                fail_msg("engine %d, %s power %d%s at %s,%s radius %s: pixel %d,%d is %lld, not %lld", e, formulas[scene->formula].name,
+                         scene->power, scene->julia ? " Julia" : "", decimal_write(scene->center[0]), decimal_write(scene->center[1]),
+                         wide_write(scene->radius, 0), x, y, (long long)count, (long long)expected);
+        }
+        judged += agreed;
+    }
+    for (int e = 0; e < engine_count; e++)
+        batch_free(&pictures[e].batch);
+}
+
+/* Zooms in on a pixel that escapes late, but not so late that the oracle would crawl. Returns false
+ * if the view has gone flat. */
+static bool descend(struct scene *scene, double factor)
+{
+    struct picture picture = picture_render(engines[0], scene, 0);
+    int64_t best = -1, least = INT64_MAX;
+    struct point target = {0, 0};
+    for (int i = 0; i < 24; i++) {
+        int x = random_below(scene->width), y = random_below(scene->height);
+        int64_t count = picture_count(&picture, scene, x, y);
+        least = count >= 0 ? MIN(least, count) : least;
+        if (count > best && count < scene->iterations / 2)
+            best = count, target = pixel_point(scene, x, y);
+    }
+    batch_free(&picture.batch);
+    view_pan(scene, target);
+    view_zoom(scene, (struct point){0, 0}, factor);
+    scene->iterations = best < 0 ? 2 * scene->iterations : 3 * best + 200;
+    return best != least && scene->iterations < 60000;
+}
+
+static struct scene *random_fractal(int round)
+{
+    static const char *const constants[][2] = {{"-0.8", "0.156"}, {"0.3", "0.55"}, {"-0.12", "0.75"}};
+    struct scene *scene = scene_make((enum formula)(round % 3), "0", "0", "1", WIDTH, HEIGHT, 200);
+    scene->power = round / 3 % 2 ? 3 + random_below(3) : 2;
+    if (round / 6 % 2)
+        scene_set_julia(scene, constants[round % 3][0], constants[round % 3][1]);
+    scene_go_home(scene);
+    scene->escape_radius = random_below(2) ? 2 : 256;
+    scene->axis_down = random_below(2);
+    if (random_below(2))
+        scene->rotation = random_between(-180, 180), scene->stretch = random_between(1, 3), scene->stretch_angle = random_between(0, 90);
+    return scene;
+}
+
+TEST(random_descents_match_mpfr)
+{
+    random_seed(1);
+    judged = 0, kernels_seen = 0;
+    int views = 0, deep_views = 0;
+    for (int round = 0; round < ROUNDS(24); round++) {
+        struct scene *scene = random_fractal(FRINGE_SANITIZED ? 5 * round : round);
+        for (int step = 0; step < 44; step++) {
+            if (step % 4 == 0) {
+                check_view(scene, 12);
+                views++, deep_views += scene->radius.exponent < -45;
+            }
+            if (!descend(scene, 4))
+                break;
+        }
+        scene_destroy(scene);
+    }
+    assert_true(judged > views * 12 * 3 / 4);
+    assert_true(deep_views >= ROUNDS(24));
+    assert_true(kernels_seen & 1U << KERNEL_DIRECT_32 && kernels_seen & 1U << KERNEL_DEEP_64);
+}
+
+/* Places with detail at every depth. */
+static struct scene *endless_place(int which)
+{
+    static const struct {
+        enum formula formula;
+        const char *re, *im;
+    } places[] = {{FORMULA_MANDELBROT, "0", "1"}, {FORMULA_SHIP, "0", "-1"}, {FORMULA_TRICORN, "-2", "0"},
+                  {FORMULA_MANDELBROT, "0", "1"}, {FORMULA_MANDELBROT, "0", "0"}};
+    struct scene *scene = scene_make(places[which].formula, places[which].re, places[which].im, "1", WIDTH, HEIGHT, 5000);
+    if (which >= 3) /* the second is centred on the critical point, which squares every distance */
+        scene_set_julia(scene, "0", "1");
+    return scene;
+}
+
+TEST(both_sides_of_each_change_of_type_match_mpfr)
+{
+    random_seed(2);
+    for (int which = 0; which < 5; which++) {
+        struct scene *scene = endless_place(which);
+        /* Where the kernel changes; where floats, then doubles, need an exponent; and their ends. */
+        double pixels[] = {log2(view_finest_pixel(scene, FLT_MANT_DIG)), log2(view_finest_pixel(scene, DBL_MANT_DIG)),
+                           -45, -90, -126, -149, -450, -900, -1003, -1022, -1074};
+        for (size_t i = 0; i < 2 * COUNT_OF(pixels); i++) {
+            judged = 0;
+            scene->radius = wide_exp2(pixels[i / 2] + log2(HEIGHT / 2.0) + (i % 2 ? 0.6 : -0.6));
+            check_view(scene, ROUNDS(4));
+            assert_true(judged > 0 || FRINGE_SANITIZED);
+        }
+        scene_destroy(scene);
+    }
+}
+
+TEST(a_view_at_1e_10000_matches_mpfr)
+{
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1", FRINGE_SANITIZED ? "1e-2000" : "1e-10000", 16, 10, 40000);
+    judged = 0;
+    check_view(scene, 1);
+    assert_int_equal(judged, 1);
+    scene_destroy(scene);
+}
+
+TEST(awkward_places_match_mpfr)
+{
+    static const struct {
+        enum formula formula;
+        const char *re, *im, *radius, *julia;
+        double escape_radius;
+    } places[] = {
+        {FORMULA_MANDELBROT, "-2", "0", "1e-30", NULL, 2},   /* the reference runs along the escape circle */
+        {FORMULA_MANDELBROT, "-2", "0", "1e-400", NULL, 2},
+        {FORMULA_MANDELBROT, "1.2", "1.6", "1e-50", NULL, 2}, /* on the circle, and then outside */
+        {FORMULA_MANDELBROT, "1", "1", "1e-400", NULL, 256},  /* the reference escapes at once */
+        {FORMULA_MANDELBROT, "0", "0", "1e-400", NULL, 256},  /* it is zero throughout */
+        {FORMULA_MANDELBROT, "-0.1", "0.2", "1e-40", NULL, 256}, /* it falls into a cycle */
+        {FORMULA_MANDELBROT, "-1.7548776662466927600495", "0", "1e-20", NULL, 256},
+        {FORMULA_SHIP, "-2", "3e-401", "1e-400", NULL, 256},  /* one part of it is far below the other */
+        {FORMULA_SHIP, "-1.9", "-2e-41", "1e-40", NULL, 256},
+        {FORMULA_MANDELBROT, "0.6", "0.8", "1e-400", "0", 256}, /* the unit circle */
+        {FORMULA_MANDELBROT, "0.1", "0.1", "1e-400", "0", 256}, /* inside it */
+        {FORMULA_MANDELBROT, "0", "0", "2.5", "-3", 2},       /* orbits leave the circle and return */
+        {FORMULA_MANDELBROT, "0", "0", "1e5", NULL, 2},
+    };
+    random_seed(3);
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        struct scene *scene = scene_make(places[i].formula, places[i].re, places[i].im, places[i].radius, 21, 15, 3000);
+        scene->escape_radius = places[i].escape_radius;
+        if (places[i].julia)
+            scene_set_julia(scene, places[i].julia, "0");
+        judged = 0;
+        check_view(scene, ROUNDS(16));
+        assert_true(judged >= ROUNDS(16) / 2);
+        scene_destroy(scene);
+    }
+}
+
+int suite_accuracy(struct engine **all, int count)
+{
+    engines = all, engine_count = count;
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_descents_match_mpfr),
+        cmocka_unit_test(both_sides_of_each_change_of_type_match_mpfr),
+        cmocka_unit_test(a_view_at_1e_10000_matches_mpfr),
+        cmocka_unit_test(awkward_places_match_mpfr),
+    };
+    return cmocka_run_group_tests_name("accuracy", tests, NULL, NULL);
+}

@@ -1,0 +1,81 @@
+#include "tests/support/support.h"
+
+#include "render/survey.h"
+
+static uint64_t random_state;
+
+void random_seed(uint64_t seed)
+{
+    random_state = seed;
+}
+
+double random_between(double low, double high)
+{
+    /* SplitMix64 */
+    uint64_t z = random_state += 0x9e3779b97f4a7c15;
+    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+    z = (z ^ z >> 27) * 0x94d049bb133111eb;
+    return low + (high - low) * (double)((z ^ z >> 31) >> 11) * 0x1p-53;
+}
+
+int random_below(int count)
+{
+    return (int)random_between(0, count);
+}
+
+struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius, int width, int height, int64_t iterations)
+{
+    struct scene *scene = allocate(1, sizeof *scene);
+    scene_init(scene);
+    scene->formula = formula, scene->iterations = iterations;
+    scene->width = width, scene->height = height;
+    assert_true(decimal_read(scene->center[0], re) && decimal_read(scene->center[1], im) && wide_read(&scene->radius, radius));
+    return scene;
+}
+
+void scene_set_julia(struct scene *scene, const char *re, const char *im)
+{
+    scene->julia = true;
+    assert_true(decimal_read(scene->constant[0], re) && decimal_read(scene->constant[1], im));
+}
+
+struct point pixel_point(const struct scene *scene, int x, int y)
+{
+    return (struct point){x + 0.5 - scene->width / 2.0, y + 0.5 - scene->height / 2.0};
+}
+
+struct picture picture_start(const struct scene *scene)
+{
+    struct picture picture = {batch_create((uint32_t)(scene->width * scene->height))};
+    for (int i = 0; i < scene->width * scene->height; i++) {
+        picture.batch.points[i] = pixel_point(scene, i % scene->width, i / scene->width);
+        picture.batch.samples[i].count = SAMPLE_FRESH;
+    }
+    return picture;
+}
+
+bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene, int outputs, struct watch *watch)
+{
+    struct plan plan;
+    struct error error;
+    struct plan_request request = {.limit = scene->iterations, .outputs = outputs, .exploring = true};
+    if (!engine_plan(engine, &plan, scene, request, &(struct watch){0}, &error))
+        fail_msg("%s", error.text);
+    picture->kernel = plan.kernel;
+    bool done = engine_run_batch(engine, &plan, &picture->batch, watch, &error);
+    if (!done && !watch_stopped(watch))
+        fail_msg("%s", error.text);
+    return done;
+}
+
+struct picture picture_render(struct engine *engine, const struct scene *scene, int outputs)
+{
+    struct picture picture = picture_start(scene);
+    picture_advance(&picture, engine, scene, outputs, &(struct watch){0});
+    return picture;
+}
+
+int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y)
+{
+    return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula, scene->iterations);
+}

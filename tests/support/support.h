@@ -1,0 +1,48 @@
+/* What the C tests share. */
+#pragma once
+
+#include "render/engine.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include <cmocka.h>
+
+#define TEST(name) static void name(__attribute__((unused)) void **state)
+#define assert_near(actual, expected, tolerance)                                                   \
+    do {                                                                                           \
+        double actual_ = (actual), expected_ = (expected);                                         \
+        if (!(fabs(actual_ - expected_) <= (tolerance)))                                           \
+            fail_msg("%s is %.17g, not %.17g", #actual, actual_, expected_);                       \
+    } while (0)
+#define assert_contains(text, part)                                                                \
+    do {                                                                                           \
+        if (!strstr(text, part))                                                                   \
+            fail_msg("\"%s\" lacks \"%s\"", text, part);                                           \
+    } while (0)
+
+/* Under a sanitizer, the tests that only repeat themselves do fewer rounds. */
+#define ROUNDS(full) (FRINGE_SANITIZED ? ((full) + 3) / 4 : (full))
+
+/* The same numbers on every run. */
+void random_seed(uint64_t seed);
+double random_between(double low, double high);
+int random_below(int count);
+
+/* A scene on the heap; scene_destroy ends it. */
+struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius, int width, int height, int64_t iterations);
+void scene_set_julia(struct scene *scene, const char *re, const char *im);
+struct point pixel_point(const struct scene *scene, int x, int y);
+
+/* Every pixel of a scene, by rows, and the kernel that did them. */
+struct picture {
+    struct batch batch;
+    enum kernel kernel;
+};
+
+struct picture picture_start(const struct scene *scene);
+/* Works on it until it is done, or the watch is stopped. */
+bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene, int outputs, struct watch *watch);
+struct picture picture_render(struct engine *engine, const struct scene *scene, int outputs);
+int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y);

@@ -10,6 +10,7 @@ add_library(fringe_app STATIC
   files/kfr.c files/map.c files/npy.c files/output.c files/par.c files/png_read.c
   files/png_write.c files/save.c files/text.c files/toml.c files/ugr.c)
 embed_assets(fringe_app ${assets})
+target_compile_options(fringe_app PRIVATE $<$<BOOL:${FRINGE_FUZZ}>:-fsanitize=fuzzer-no-link>)
 target_link_libraries(fringe_app PUBLIC fringe_gpu PNG::PNG ZLIB::ZLIB)
 
 add_executable(fringe

@@ -1,7 +1,9 @@
 # What is embedded, in the order that the keys step through it.
 set(cycles fringe ember lagoon orchid forest silver spectrum)
 set(ramps magma inferno viridis jet bone gray temperature)
-set(tour seahorse-valley)
+set(tour seahorse-valley bulb-edge minibrot boll-pi garlands twin-spirals frost far-island
+  ships-wake armada tricorn dragon rabbit dendrite tower tower-detail newton-cubic
+  newton-tan-sin newton-sin-inverse)
 
 list(TRANSFORM cycles REPLACE ".+" "assets/colormaps/cycles/\\0.map")
 list(TRANSFORM ramps REPLACE ".+" "assets/colormaps/ramps/\\0.map")

@@ -19,4 +19,9 @@ endif()
 
 # The kernels unroll by hand, so -O3 only makes them slow to compile.
 file(GLOB entries cpu/*_32.c cpu/*_64.c)
-set_property(SOURCE ${entries} APPEND PROPERTY COMPILE_OPTIONS -O2)
+if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT FRINGE_SANITIZE)
+  set_property(SOURCE ${entries} APPEND PROPERTY COMPILE_OPTIONS -O2)
+endif()
+if(FRINGE_FUZZ)
+  set_source_files_properties(decimal.c expression.c PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endif()

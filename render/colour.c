@@ -128,12 +128,18 @@ static void unpack_detail(uint32_t detail, float *x, float *y)
     memcpy(y, &low, sizeof *y);
 }
 
+/* Flat near 0, where a multiple root is found only roughly. */
+static float root_scale(float part)
+{
+    return copysignf(soft_log(16 * CLAMP(fabsf(part) - 0.01F, 0, 1e9F)), part);
+}
+
 static float brightness_of(const struct paint *paint, float x, float y)
 {
     /* The slope's inverse is the distance to the set, in pixels. */
     float length = sqrtf(x * x + y * y), steepness = length * paint->slope_scale, brightness = 1;
     if (paint->shading & SHADING_DISTANCE)
-        brightness = 1 / sqrtf(1 + 0.5F * steepness);
+        brightness = 0.15F + 0.85F / sqrtf(1 + 0.5F * steepness);
     if (paint->shading & SHADING_SLOPE) /* lit from the top left; flat below 1/100 */
         brightness *= 0.8F + 0.3F * (x + y) / (length + 0.01F);
     return brightness;
@@ -156,7 +162,7 @@ void paint_sample(const struct paint *paint, const struct sample *sample, float 
         /* Golden steps keep neighbouring lengths apart. Any root, however many there are, has its
          * own colour, and close estimates of one root have the same. */
         place = paint->style == PAINT_CYCLE ? (float)(sample->count % 144 * 89 % 144) / 144
-                                            : 0.155F * soft_log(16 * CLAMP(x, -1e9F, 1e9F)) + 0.113F * soft_log(16 * CLAMP(y, -1e9F, 1e9F));
+                                            : 0.155F * root_scale(x) + 0.113F * root_scale(y);
         place = paint->palette->cyclic ? place : 2 * place;
         brightness = paint->style == PAINT_ROOT ? 1 : 1 - 0.85F * held * held;
     }

@@ -61,7 +61,7 @@ static struct operand constant(struct parser *p, double complex value)
 
 static struct operand emit(struct parser *p, enum operation operation, double complex value)
 {
-    p->stack += operation <= OP_CONSTANT ? 1 : operation <= OP_DIVIDE ? -1 : 0;
+    p->stack += OPERATION_GROWTH(operation);
     if (p->stack > PROGRAM_MAX_STACK)
         return complain(p, "more than 16 values wait at once; nest less deeply");
     if (p->program->length == PROGRAM_MAX_LENGTH)

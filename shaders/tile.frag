@@ -60,7 +60,7 @@ float brightness_of(vec2 slope)
 {
     float size = length(slope), brightness = 1.0;
     if ((SHADING & SHADING_DISTANCE) != 0)
-        brightness = inversesqrt(1.0 + 0.5 * size * slope_scale);
+        brightness = 0.15 + 0.85 * inversesqrt(1.0 + 0.5 * size * slope_scale);
     if ((SHADING & SHADING_SLOPE) != 0)
         brightness *= 0.8 + 0.3 * (slope.x + slope.y) / (size + 0.01);
     return brightness;
@@ -82,7 +82,7 @@ vec4 paint(ivec2 at)
         along = cyclic ? clamp(level, -1e4, 1e4) : held;
         brightness = brightness_of(detail);
     } else {
-        detail = 16.0 * clamp(detail, -1e9, 1e9);
+        detail = 16.0 * sign(detail) * clamp(abs(detail) - 0.01, 0.0, 1e9);
         along = STYLE == PAINT_CYCLE ? float(texel.x % 144u * 89u % 144u) / 144.0
                                      : 0.155 * soft_log(detail.x) + 0.113 * soft_log(detail.y);
         along *= cyclic ? 1.0 : 2.0;

@@ -1,10 +1,19 @@
 #include "app/files/png.h"
 
-#include "app/files/text.h"
+
 
 #include <png.h>
 #include <stdlib.h>
 #include <strings.h>
+
+/* Some programs write all their pixels as one chunk. */
+enum { MAX_CHUNK_BYTES = 256 << 20 };
+
+static int skip_chunk(png_structp png, png_unknown_chunkp chunk)
+{
+    (void)png, (void)chunk;
+    return 1;
+}
 
 static void on_error(png_structp png, const char *message)
 {
@@ -35,11 +44,12 @@ char *png_read_location(FILE *file, struct error *error)
     if (info && !setjmp(png_jmpbuf(png))) {
         png_init_io(png, file);
         png_set_sig_bytes(png, PNG_SIGNATURE_BYTES);
-        png_set_chunk_malloc_max(png, TEXT_MAX_BYTES);
+        png_set_chunk_malloc_max(png, MAX_CHUNK_BYTES);
         png_set_chunk_cache_max(png, 64);
         png_set_crc_action(png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
         /* Text may follow the pixels, which are then passed over without being unpacked. */
         png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, (png_const_bytep) "IDAT", 1);
+        png_set_read_user_chunk_fn(png, NULL, skip_chunk);
         png_read_info(png, info);
         if (!find_text(png, info, PNG_LOCATION_KEY))
             png_read_end(png, info);

@@ -96,6 +96,9 @@ enum operation {
     OP_SQRT
 };
 
+/* What an operation does to the height of the stack. */
+#define OPERATION_GROWTH(operation) ((operation) <= OP_CONSTANT ? 1 : (operation) <= OP_DIVIDE ? -1 : 0)
+
 enum { PROGRAM_MAX_LENGTH = 256, PROGRAM_MAX_STACK = 16 };
 
 struct instruction {

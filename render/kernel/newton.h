@@ -11,6 +11,9 @@ enum { NEWTON_VECTORS = LANES > 1 ? 4 : 1 };
 /* Converged is a step below 1e-10, or below the rounding of a large z. Both are squared here. */
 #define NEWTON_TOLERANCE 1e-20
 #define NEWTON_ROUNDING 1e-28
+/* So is a sum whose terms cancel to this share. Near a multiple root, f is rounding noise long before
+ * the steps are small, and they would wander at random. */
+#define NEWTON_CANCELLED 0x1p-48
 
 struct dual {
     cplx value, derivative;
@@ -92,17 +95,20 @@ KERNEL_APART struct dual dual_function(int operation, struct dual a)
 
 #define EACH_VECTOR(v) for (int v = 0; (v) < NEWTON_VECTORS; (v)++)
 
-/* Leaves f(z) and f'(z) in stack[0]. */
+/* Leaves f(z) and f'(z) in stack[0]. If f is a sum, `terms` gets the size of what was added. */
 KERNEL void program_run(const struct program *program, const cplx z[NEWTON_VECTORS],
-                        struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS])
+                        struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS], real terms[NEWTON_VECTORS])
 {
     int depth = 0;
     for (int i = 0; i < program->length; i++) {
         const struct instruction *instruction = &program->code[i];
         int operation = instruction->operation;
-        depth += operation <= OP_CONSTANT ? 1 : operation <= OP_DIVIDE ? -1 : 0;
+        depth += OPERATION_GROWTH(operation);
         struct dual *a = stack[depth - 1], *b = a + NEWTON_VECTORS;
         cplx constant = cplx_of(instruction->constant[0], instruction->constant[1]);
+        if (i == program->length - 1 && (operation == OP_ADD || operation == OP_SUBTRACT || operation == OP_ADD_CONSTANT))
+            EACH_VECTOR (v)
+                terms[v] = cplx_size(a[v].value);
         switch (operation) {
         case OP_Z:
             EACH_VECTOR (v)
@@ -157,7 +163,8 @@ KERNEL void newton_step(const struct program *program, struct walk walks[NEWTON_
     /* Finished lanes idle on 1: a huge angle would send the whole vector the slow way. */
     EACH_VECTOR (v)
         z[v] = cplx_select(walk_is_live(&walks[v]), walks[v].z, cplx_of(1, 0));
-    program_run(program, z, stack);
+    real terms[NEWTON_VECTORS] = {zero.re};
+    program_run(program, z, stack, terms);
     EACH_VECTOR (v) {
         struct walk *walk = &walks[v];
         struct dual f = stack[0][v];
@@ -166,7 +173,8 @@ KERNEL void newton_step(const struct program *program, struct walk walks[NEWTON_
         step = cplx_select(cplx_equal(f.value, zero) & real_equal(walk->steps, zero.re), zero, step);
         real size = cplx_norm(step);
         real enough = real_fma(cplx_norm(z[v]), real_of(NEWTON_ROUNDING), real_of(NEWTON_TOLERANCE));
-        mask settled = real_less(size, real_min(enough, real_of(1e-12)));
+        mask settled = real_less(size, real_min(enough, real_of(1e-12))) |
+                       (real_less(cplx_size(f.value), terms[v] * NEWTON_CANCELLED) & real_less(size, real_of(1e-4)));
         walk->mark.re = real_select(walk_is_live(walk) & mask_not(settled), size, walk->mark.re);
         walk_advance(walk, cplx_subtract(z[v], step), settled, walk->steps + 1, limit);
     }

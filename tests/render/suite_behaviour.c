@@ -71,8 +71,10 @@ TEST(smooth_counts_and_slopes_match_mpfr)
 {
     static const char *const radii[] = {"0.5", "1e-7", "1e-30", "1e-330"};
     for (int round = 0; round < 16; round++) {
-        struct scene *scene = scene_make(round % 4 == 1 ? FORMULA_SHIP : round % 4 == 2 ? FORMULA_TRICORN : FORMULA_MANDELBROT,
-                                         round % 4 == 2 ? "-2" : "0", round % 4 == 2 ? "0" : round % 4 == 1 ? "-1" : "1", radii[round / 4], 6, 4, 2000);
+        enum formula formula = (enum formula)(round % 4 % 3);
+        bool needle = formula != FORMULA_MANDELBROT;
+        struct scene *scene = scene_make(formula,
+                                         needle ? "-2" : "0", needle ? "0" : "1", radii[round / 4], 6, 4, 2000);
         if (round % 4 == 3)
             scene_set_julia(scene, "0", "1");
         scene->rotation = 25, scene->stretch = 1.5;
@@ -195,6 +197,11 @@ TEST(newton_reaches_known_roots)
         assert_in_range(sample_at(scene, cases[i].start, &root).count, 1, 12);
         assert_near(cabs(root - cases[i].root), 0, 1e-13);
     }
+    /* This one is z^7 / 30 near 0, so each step takes a seventh off, until rounding hides f at about
+     * 0.007. The steps must follow that, not the noise. */
+    snprintf(scene->function, sizeof scene->function, "%s", function_presets[1].text);
+    for (int i = 0; i < 12; i++)
+        assert_near((double)sample_at(scene, 0.1 * cexp(0.5 * i * I), &root).count, 1 + log(0.007 / 0.1) / log(6.0 / 7), 1.5);
     /* A flat start, a pole, no root at all, and Smale's cycle of 0 and 1. */
     static const char *const hopeless[] = {"z^2 + 1", "1/z", "exp(z)", "z^3 - 2z + 2"};
     for (size_t i = 0; i < COUNT_OF(hopeless); i++) {

@@ -15,7 +15,7 @@ static struct error error;
 static double complex evaluate(double complex z, double complex *derivative)
 {
     struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS] = {0};
-    program_run(&program, (cplx[]){{creal(z), cimag(z)}}, stack);
+    program_run(&program, (cplx[]){{creal(z), cimag(z)}}, stack, (real[]){0});
     *derivative = CMPLX(stack[0][0].derivative.re, stack[0][0].derivative.im);
     return CMPLX(stack[0][0].value.re, stack[0][0].value.im);
 }

@@ -1,0 +1,28 @@
+set(desktop ${PROJECT_SOURCE_DIR}/assets/desktop)
+set(manual_page ${PROJECT_BINARY_DIR}/fringe.1.gz)
+file(ARCHIVE_CREATE OUTPUT ${manual_page} PATHS ${desktop}/fringe.1 FORMAT raw COMPRESSION GZip)
+
+install(TARGETS fringe)
+install(FILES ${manual_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${desktop}/fringe.bash RENAME fringe
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+if(FRINGE_WINDOW)
+  install(TARGETS fringe-window DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/fringe)
+  install(FILES ${desktop}/fringe.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications)
+  install(FILES ${desktop}/fringe.svg
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libgl1")
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Fringe project")
+set(CPACK_PACKAGE_DESCRIPTION "Flies through the Mandelbrot set and other fractals to any depth,
+on the CPU or with CUDA, and renders posters and zoom videos.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "ffmpeg")
+include(CPack)

@@ -1,0 +1,133 @@
+"""Posters and videos: strips, resuming, shards and full disks."""
+
+import math
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import unittest
+from itertools import pairwise
+from pathlib import Path
+
+from support.harness import FRINGE, Case, Png, mean_difference, wait_for
+
+POSTER = "render --size 8192x1200 --iterations 60 --backend cpu".split()
+FILM = "video --center -0.7453,0.1127 --radius 0.01 --size 64x36 --backend cpu".split()
+
+
+class Export(Case):
+    def interrupt(self, words, how):
+        """Stops a job once it has saved a part."""
+        with subprocess.Popen([FRINGE, *words, "--threads", "1"], stderr=subprocess.PIPE) as run:
+            wait_for(lambda: list(self.folder.glob("*.parts-*/0")))
+            run.send_signal(how)
+            return run.communicate()[1].decode()
+
+    def mpirun(self, words):
+        launcher = "mpirun -n 2 --oversubscribe --allow-run-as-root --mca plm isolated".split()
+        subprocess.run([*launcher, FRINGE, *words, "--shard", "auto"], check=True, timeout=200)
+
+    def test_strips_show_no_seams(self):
+        # The set mirrors, and the strips do not: a tone of their own would break the symmetry.
+        for mapping in "log", "histogram":
+            self.fringe(POSTER, "--mapping", mapping, "-o p.png")
+            picture = Png("p.png")
+            for y in 0, 503, 504, 599:
+                self.assertEqual(picture.row(y), picture.row(1199 - y))
+            self.assertEqual(self.files(), ["p.png"])
+
+    def test_a_poster_resumes_after_a_kill_or_ctrl_c(self):
+        job = [*POSTER, "--formula", "burning-ship", "--size", "8192x2500", "-o", "p.png"]
+        self.fringe(job)
+        expected = Path("p.png").read_bytes()
+        for how in signal.SIGKILL, signal.SIGINT:
+            Path("p.png").unlink()
+            message = self.interrupt(job, how)
+            self.assertNotIn("p.png", self.files())
+            self.assertTrue(how == signal.SIGKILL or "resumes" in message)
+            self.fringe(job)
+            self.assertEqual(Path("p.png").read_bytes(), expected)
+            self.assertEqual(self.files(), ["p.png"])
+
+    def test_finished_parts_are_not_done_again(self):
+        job = "render --size 64x300 --counts c.npy --shard"
+        self.fringe(job, "0/2")
+        next(self.folder.glob("*.parts-*/0")).write_bytes(b"spoilt")
+        self.fringe(job, "0/2")
+        self.assertIn("damaged", self.fringe(job, "1/2", status=1).stderr)
+
+    def test_a_full_disk_leaves_the_old_file(self):
+        def small_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+        Path("p.png").write_text("precious")
+        run = self.fringe("render --size 400x300 -o p.png", status=1, preexec_fn=small_disk)
+        self.assertIn("cannot write", run.stderr)
+        self.assertEqual((self.files(), Path("p.png").read_text()), (["p.png"], "precious"))
+        self.assertIn("No space", self.fringe("render --counts /dev/full", status=1).stderr)
+
+    def test_shards_join_to_the_same_files(self):
+        job = "render twin-spirals --size 90x200 --backend cpu".split()
+        self.fringe(job, "-o one.png --counts one.npy")
+        slurm = {**os.environ, "SLURM_PROCID": "2", "SLURM_NTASKS": "3"}
+        self.fringe(job, "-o many.png --counts many.npy --shard 1/3")
+        self.fringe(job, "-o many.png --counts many.npy --shard 3/3")
+        self.assertNotIn("many.png", self.files())
+        self.fringe(job, "-o many.png --counts many.npy --shard auto", env=slurm)
+        self.mpirun([*job, "-o", "mpi.png"])
+        for name in "many.png", "many.npy", "mpi.png":
+            self.assertEqual(Path(name).read_bytes(), Path("one" + name[-4:]).read_bytes())
+        self.assertEqual(len(self.files()), 5)
+
+    def test_frames_zoom_steadily_from_home_to_the_place(self):
+        self.fringe(FILM, "--frames 140 -o film")
+        frames = [Png(path) for path in sorted(Path("film").iterdir())]
+        self.assertEqual(len(frames), 140)
+        self.assertEqual(frames[-1].location["center"], "-0.7453,0.1127")
+        for part, home in zip(frames[0].location["center"].split(","), (-0.75, 0)):
+            self.assertAlmostEqual(float(part), home, 6)
+        for i, frame in enumerate(frames):
+            radius = 1.25 * (0.01 / 1.25) ** (i / 139)
+            self.assertAlmostEqual(math.log(float(frame.location["radius"]) / radius), 0, 8)
+
+        # Each is the view that it says it is: the set is black in the same places.
+        for i in 0, 30, 77, 139:
+            self.fringe(f"render film/{i:05}.png --supersample 2 -o still.png")
+            still, frame = Png("still.png").pixels(), frames[i].pixels()
+            darks = [[max(p[k : k + 3]) < 8 for k in range(0, len(p), 3)] for p in (still, frame)]
+            self.assertLess(mean_difference(*darks), 0.03)
+        self.assertLess(mean_difference(still, frame), 0.5)
+
+        # No step stands out from its neighbours, as one would at a change of keyframe or tone.
+        steps = [mean_difference(a.pixels(), b.pixels()) for a, b in pairwise(frames)]
+        for before, step, after in zip(steps, steps[1:], steps[2:]):
+            self.assertLess(step, 1.5 * max(before, after))
+
+    def test_a_video_resumes_and_shards(self):
+        job = [*FILM, "--radius", "1e-14", "--frames", "40"]
+        self.fringe(job, "-o one")
+        self.interrupt([*job, "-o", "killed"], signal.SIGKILL)
+        self.fringe(job, "-o killed")
+        self.mpirun([*job, "-o", "mpi"])
+        self.assertEqual(self.files(), ["killed", "mpi", "one"])
+        for frame in Path("one").iterdir():
+            self.assertEqual(Path("killed", frame.name).read_bytes(), frame.read_bytes())
+            self.assertEqual(Path("mpi", frame.name).read_bytes(), frame.read_bytes())
+
+    @unittest.skipUnless(shutil.which("ffprobe"), "it needs ffmpeg")
+    def test_mp4(self):
+        name = "-a $(b); c.mp4"
+        self.fringe(FILM, "--duration 1 --fps 30 -o", [name])
+        self.mpirun([*FILM, "--duration", "1", "--fps", "30", "-o", "mpi.mp4"])
+        self.assertEqual(self.files(), [name, "mpi.mp4"])
+        self.assertEqual(Path(name).read_bytes(), Path("mpi.mp4").read_bytes())
+        probe = "ffprobe -v error -count_frames -of csv=p=0 mpi.mp4 -show_entries".split()
+        fields = "stream=width,r_frame_rate,nb_read_frames"
+        self.assertEqual(subprocess.check_output([*probe, fields]).strip(), b"64,30/1,30")
+        run = self.fringe(FILM, "-o x.mp4", status=2, env={**os.environ, "PATH": "/nowhere"})
+        self.assertIn("needs ffmpeg", run.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()

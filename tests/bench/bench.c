@@ -1,0 +1,107 @@
+/* Usage: bench [--deep LOCATION] [SECTION...] */
+#include "tests/bench/bench.h"
+
+#include "app/files/import.h"
+#include "app/settings.h"
+#include "render/region.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+void bench_load(struct location *location, const char *name, ...)
+{
+    struct import import;
+    struct error error;
+    import_init(&import, NULL);
+    bool valid = !name || import_location(&import, name, &error);
+    va_list pairs;
+    va_start(pairs, name);
+    for (const char *setting; valid && (setting = va_arg(pairs, const char *));)
+        valid = location_set(&import.location, setting, &error, "%s", va_arg(pairs, const char *));
+    va_end(pairs);
+    if (!valid || !location_resolve(&import.location, &error)) {
+        fprintf(stderr, "%s\n", error.text);
+        exit(2);
+    }
+    location_init(location);
+    location_copy(location, &import.location);
+    import_free(&import);
+}
+
+void bench_report(const char *what, double value, const char *unit, const char *goal)
+{
+    printf("%-58s %9.3g %-8s %s%s\n", what, value, unit, *goal ? "goal: " : "", goal);
+    fflush(stdout);
+}
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double bench_median(double *values, int count)
+{
+    qsort(values, (size_t)count, sizeof *values, compare);
+    return values[count / 2];
+}
+
+struct engine *bench_engine(int threads)
+{
+    struct error error;
+    const char *simd = getenv("BENCH_SIMD");
+    struct engine_options options = {.threads = threads};
+    while (simd && options.simd < SIMD_BASELINE && strcmp(simd_names[options.simd], simd) != 0)
+        options.simd++;
+    return engine_create(&options, &error);
+}
+
+struct sink {
+    const struct scene *scene;
+    int32_t *counts;
+};
+
+static void take_row(void *context, const struct row *row)
+{
+    const struct sink *sink = context;
+    int32_t *counts = sink->counts + (size_t)row->y * (size_t)sink->scene->width + row->x;
+    for (int x = 0; x < row->width; x++)
+        counts[x] = (int32_t)row->samples[x].count;
+}
+
+double bench_render(struct engine *engine, const struct scene *scene, double *iterations)
+{
+    size_t pixels = (size_t)scene->width * (size_t)scene->height;
+    struct sink sink = {scene, memset(allocate(pixels, sizeof(int32_t)), 1, pixels * sizeof(int32_t))};
+    struct region region = {0, 0, scene->width, scene->height, 1, take_row, &sink};
+    struct watch watch = {0};
+    struct error error;
+    struct plan plan;
+    double began = clock_seconds();
+    if (!engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations}, &watch, &error) ||
+        !region_render(engine, &plan, scene, &region, &watch, &error))
+        abort();
+    double seconds = clock_seconds() - began;
+    /* A pixel proved to be interior is credited with nothing. */
+    for (size_t i = 0; iterations && i < pixels; i++)
+        *iterations += sink.counts[i] == SAMPLE_LIMIT ? (double)scene->iterations : MAX(sink.counts[i], 0);
+    free(sink.counts);
+    return seconds;
+}
+
+int main(int count, char **words)
+{
+    static const struct {
+        const char *name;
+        void (*run)(const char *deep);
+    } sections[] = {{"memory", bench_memory}, {"poster", bench_poster}, {"rates", bench_rates}, {"formulas", bench_formulas},
+                    {"latency", bench_latency}, {"video", bench_video}, {"window", bench_window}};
+    int first = count > 2 && !strcmp(words[1], "--deep") ? 3 : 1;
+    for (size_t s = 0; s < COUNT_OF(sections); s++) {
+        bool wanted = first == count;
+        for (int i = first; i < count; i++)
+            wanted |= !strcmp(words[i], sections[s].name);
+        if (wanted)
+            sections[s].run(first == 3 ? words[2] : "frost");
+    }
+    return 0;
+}

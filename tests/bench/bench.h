@@ -1,0 +1,23 @@
+/* The benchmark. Each section prints figures beside their goals; none passes or fails. */
+#pragma once
+
+#include "app/location.h"
+
+/* A file or a place of the tour, then settings as name and value in turn, ended by NULL. */
+__attribute__((sentinel)) void bench_load(struct location *location, const char *name, ...);
+void bench_report(const char *what, double value, const char *unit, const char *goal);
+double bench_median(double *values, int count);
+struct engine *bench_engine(int threads);
+/* Seconds to compute every count, planning included. Adds up the iterations that they stand for. */
+double bench_render(struct engine *engine, const struct scene *scene, double *iterations);
+
+#define SEAHORSE "center", "-0.743643887037151,0.131825904205330", "radius", "1e-8"
+
+/* `deep` names a deep location. */
+void bench_rates(const char *deep);
+void bench_formulas(const char *deep);
+void bench_latency(const char *deep);
+void bench_memory(const char *deep);
+void bench_poster(const char *deep);
+void bench_video(const char *deep);
+void bench_window(const char *deep);

@@ -1,0 +1,119 @@
+/* The other fractals against plain scalar C99 loops, with the same tests and on the same threads. */
+#include "render/expression.h"
+#include "render/view.h"
+#include "tests/bench/bench.h"
+
+#include <complex.h>
+#include <stdlib.h>
+
+enum { ROUNDS = 5 };
+
+static double norm(double complex z)
+{
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+static int ship(double complex c, int limit)
+{
+    double complex z = 0;
+    for (int n = 1; n <= limit; n++) {
+        z = CMPLX(fabs(creal(z)), fabs(cimag(z)));
+        z = z * z + c;
+        if (norm(z) > 4)
+            return n;
+    }
+    return -1;
+}
+
+static int tower(double complex z, int limit)
+{
+    double complex log_z = clog(z), y = 1, mark = 1;
+    for (int n = 1, age = 1; n <= limit && isfinite(creal(y)); n++, age++) {
+        y = cexp(y * log_z);
+        if (norm(y - mark) <= 1e-20 * norm(y))
+            return age;
+        if (age > n / 4 + 4)
+            mark = y, age = 0;
+    }
+    return -1;
+}
+
+static double complex cubic_step(double complex z)
+{
+    return (z * z * z - 2 * z - 5) / (3 * z * z - 2);
+}
+
+static double complex tan_sin_step(double complex z)
+{
+    double complex s = csin(z), t = ctan(z), outer = ctan(s), f = outer - csin(t);
+    return norm(f) < 0x1p-96 * norm(outer) ? 0 : f / ((1 + outer * outer) * ccos(z) - ccos(t) * (1 + t * t));
+}
+
+static double complex sin_inverse_step(double complex z)
+{
+    double complex w = 1 / z, s = csin(w);
+    return z * s / (s - ccos(w) * w);
+}
+
+#define DEFINE_NEWTON(name)                                                                        \
+    static int name(double complex z, int limit)                                                   \
+    {                                                                                              \
+        for (int n = 1; n <= limit && isfinite(creal(z)); n++) {                                   \
+            double complex step = name##_step(z);                                                  \
+            if (norm(step) < 1e-20)                                                                \
+                return n;                                                                          \
+            z -= step;                                                                             \
+        }                                                                                          \
+        return -1;                                                                                 \
+    }
+
+DEFINE_NEWTON(cubic)
+DEFINE_NEWTON(tan_sin)
+DEFINE_NEWTON(sin_inverse)
+
+struct loop {
+    const struct scene *scene;
+    int (*count)(double complex place, int limit);
+    int *counts;
+};
+
+static void run_row(void *context, size_t y)
+{
+    const struct loop *loop = context;
+    const struct scene *scene = loop->scene;
+    double pixel = wide_double(view_pixel(scene)), re = mpfr_get_d(scene->center[0], MPFR_RNDN);
+    double im = mpfr_get_d(scene->center[1], MPFR_RNDN) + ((double)y + 0.5 - scene->height / 2.0) * pixel;
+    for (int x = 0; x < scene->width; x++)
+        loop->counts[y * (size_t)scene->width + (size_t)x] = loop->count(CMPLX(re + (x + 0.5 - scene->width / 2.0) * pixel, im), (int)scene->iterations);
+}
+
+void bench_formulas(const char *deep)
+{
+    (void)deep;
+    const struct {
+        const char *setting, *value;
+        int (*count)(double complex place, int limit);
+        const char *goal;
+    } cases[] = {{"formula", "burning-ship", ship, "10"}, {"function", function_presets[0].text, cubic, "10"}, {"formula", "tower", tower, "4"},
+                 {"function", function_presets[1].text, tan_sin, "4"}, {"function", function_presets[2].text, sin_inverse, "4"}};
+    struct engine *engine = bench_engine(2);
+    for (size_t c = 0; c < COUNT_OF(cases); c++) {
+        struct location location;
+        bench_load(&location, NULL, cases[c].setting, cases[c].value, "size", c < 2 ? "1024x1024" : "512x512", "iterations", "256", "escape-radius", "2", NULL);
+        const struct scene *scene = &location.scene;
+        struct loop loop = {scene, cases[c].count, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int))};
+        double ratios[ROUNDS];
+        for (int i = 0; i < ROUNDS; i++) {
+            double began = clock_seconds();
+            engine_for_each(engine, (size_t)scene->height, run_row, &loop);
+            ratios[i] = clock_seconds() - began;
+            ratios[i] /= bench_render(engine, scene, NULL);
+        }
+        char what[96];
+        snprintf(what, sizeof what, "%s, against a scalar loop", cases[c].value);
+        bench_report(what, bench_median(ratios, ROUNDS), "times", cases[c].goal);
+        free(loop.counts);
+        location_free(&location);
+    }
+    engine_destroy(engine);
+}

@@ -1,0 +1,73 @@
+"""What nvcc makes of the kernels. With --table, prints the figures for the docs."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+from functools import cache
+from pathlib import Path
+
+GPU = Path(__file__).parents[2] / "gpu"
+STEPS_IN_A_LEAP = 12
+
+
+@cache
+def compile_kernels(bits):
+    """For each entry point: what ptxas says of it, and its PTX."""
+    with tempfile.TemporaryDirectory() as folder:
+        flags = f"-cubin -arch=sm_86 -Xptxas -v --keep --keep-dir {folder} -o {folder}/a".split()
+        command = [*os.environ["NVCC"].split("|"), *flags, GPU / f"kernels_{bits}.cu"]
+        report = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+        ptx = next(Path(folder).glob("*.ptx")).read_text()
+    code = {part.split("(")[0]: part for part in ptx.split(".entry ")[1:]}
+    reports = {part.split("'")[0]: part for part in report.split("entry function '")[1:]}
+    return {name: (reports[name], code[name]) for name in code}
+
+
+def innermost_loops(ptx):
+    """The instructions between a label and a branch back to it, with no other loop between."""
+    lines = [line.strip() for line in ptx.splitlines()]
+    labels, loops = {}, []
+    for i, line in enumerate(lines):
+        if line.endswith(":"):
+            labels[line[:-1]] = i
+        elif (jump := re.search(r"bra(\.uni)?\s+(\S+);", line)) and jump[2] in labels:
+            loops.append((labels[jump[2]], i))
+    inner = [a for a in loops if not any(b != a and a[0] <= b[0] and b[1] <= a[1] for b in loops)]
+    return [[s for s in lines[start : end + 1] if s.endswith(";")] for start, end in inner]
+
+
+def leap(ptx):
+    """The plain Mandelbrot leap: the shortest loop with three FMAs to each of its steps."""
+    loops = [x for x in innermost_loops(ptx) if sum("fma" in s for s in x) >= 3 * STEPS_IN_A_LEAP]
+    return min(loops, key=len)
+
+
+class Code(unittest.TestCase):
+    def test_the_escape_time_kernels_do_not_spill(self):
+        for bits in 32, 64:
+            for name in f"fringe_direct_{bits}", f"fringe_deep_{bits}":
+                report = compile_kernels(bits)[name][0]
+                self.assertIn("0 bytes spill stores, 0 bytes spill loads", report)
+
+    def test_the_float_kernels_loop_without_doubles(self):
+        for name, (_, ptx) in compile_kernels(32).items():
+            loops = [x for x in innermost_loops(ptx) if any("fma.rn.f32" in s for s in x)]
+            self.assertGreater(len(loops), 2, name)
+            self.assertEqual([s for loop in loops for s in loop if ".f64" in s], [], name)
+        self.assertTrue(any(".f64" in s for s in leap(compile_kernels(64)["fringe_direct_64"][1])))
+
+
+def print_table():
+    for bits in 32, 64:
+        for name, (report, ptx) in sorted(compile_kernels(bits).items()):
+            print(name, *re.findall(r"\d+ registers|\d+ bytes stack frame", report), sep=", ")
+            for loop in [leap(ptx)] if "direct" in name else innermost_loops(ptx):
+                if "settle" not in name and any("fma" in s for s in loop):
+                    print(f"    loop of {len(loop)}, with {sum('fma' in s for s in loop)} FMAs")
+
+
+if __name__ == "__main__":
+    print_table() if "--table" in sys.argv else unittest.main()

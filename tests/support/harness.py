@@ -1,0 +1,127 @@
+"""What the Python tests share. Run as a program, it runs a command on a private X display."""
+
+import array
+import ast
+import contextlib
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+import zlib
+from pathlib import Path
+
+FRINGE = os.environ.get("FRINGE", "fringe")
+
+
+def parse_location(text):
+    return dict(line.split(" = ", 1) for line in text.splitlines())
+
+
+def read_npy(path):
+    """The header, and the values as a flat array. Complex values take two places."""
+    data = Path(path).read_bytes()
+    assert data[:8] == b"\x93NUMPY\x01\x00"
+    start = 10 + struct.unpack("<H", data[8:10])[0]
+    header = ast.literal_eval(data[10:start].decode())
+    code = {"<i4": "i", "<i8": "q", "<f8": "d", "<c16": "d"}[header["descr"]]
+    return header, array.array(code, data[start:])
+
+
+def png_chunk(kind, data):
+    body = kind + data
+    return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
+
+
+class Png:
+    """Decodes what Fringe writes, checking every checksum."""
+
+    def __init__(self, path):
+        data, at, chunks = Path(path).read_bytes(), 8, {}
+        while at < len(data):
+            size, kind = struct.unpack(">I4s", data[at : at + 8])
+            body = data[at + 8 : at + 8 + size]
+            assert data[at : at + 12 + size] == png_chunk(kind, body)
+            chunks[kind] = chunks.get(kind, b"") + body
+            at += 12 + size
+        assert b"IEND" in chunks
+        self.width, self.height = struct.unpack(">II", chunks[b"IHDR"][:8])
+        self.location = parse_location(chunks[b"iTXt"].split(b"\0")[-1].decode())
+        self.raw = zlib.decompress(chunks[b"IDAT"])
+        assert len(self.raw) == self.height * (1 + 3 * self.width)
+
+    def row(self, y):
+        stride = 1 + 3 * self.width
+        assert self.raw[y * stride] == 1  # the Sub filter
+        row = bytearray(self.raw[y * stride + 1 : (y + 1) * stride])
+        for i in range(3, len(row)):
+            row[i] = (row[i] + row[i - 3]) & 255
+        return row
+
+    def pixels(self):
+        return b"".join(self.row(y) for y in range(self.height))
+
+
+def mean_difference(a, b):
+    return sum(abs(x - y) for x, y in zip(a, b, strict=True)) / len(a)
+
+
+def wait_for(condition, seconds=60):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError("waited in vain")
+        time.sleep(0.02)
+    return value
+
+
+class Case(unittest.TestCase):
+    """Each test has an empty working folder, and XDG folders of its own."""
+
+    def setUp(self):
+        top = tempfile.TemporaryDirectory()
+        self.addCleanup(top.cleanup)
+        self.folder = Path(top.name, "work")
+        self.folder.mkdir()
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(self.folder)
+        os.environ.update(XDG_DATA_HOME=f"{top.name}/data", XDG_STATE_HOME=f"{top.name}/state")
+
+    def fringe(self, *words, status=0, **options):
+        """A string with spaces is several words; a list is taken as it is."""
+        split = [w for word in words for w in (word if isinstance(word, list) else word.split())]
+        run = subprocess.run(
+            [FRINGE, *split], capture_output=True, text=True, timeout=200, check=False, **options
+        )
+        self.assertEqual(run.returncode, status, run.stderr)
+        return run
+
+    def info(self, *words):
+        return parse_location(self.fringe("info", *words).stdout)
+
+    def files(self):
+        return sorted(path.name for path in self.folder.iterdir())
+
+
+@contextlib.contextmanager
+def display():
+    """Sets DISPLAY to a new Xvfb. Yields the file that holds its screen."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = f"Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 1920x1080x24 -fbdir {folder}"
+        server = subprocess.Popen(command.split(), stdout=subprocess.PIPE)
+        try:
+            number = server.stdout.readline().decode().strip()
+            os.environ.update(DISPLAY=f":{number}", SDL_VIDEODRIVER="x11")
+            os.environ.update(XDG_DATA_HOME=folder, XDG_STATE_HOME=folder)
+            yield Path(folder, "Xvfb_screen0")
+        finally:
+            server.terminate()
+            server.communicate()
+
+
+if __name__ == "__main__":
+    with display():
+        sys.exit(subprocess.call(sys.argv[1:]))

@@ -1,0 +1,246 @@
+"""Drives the real program on an X display, with real mouse and key events."""
+
+import os
+import struct
+import subprocess
+import time
+import unittest
+from pathlib import Path
+
+from support.harness import (
+    FRINGE,
+    Case,
+    Png,
+    display,
+    mean_difference,
+    parse_location,
+    wait_for,
+)
+
+WIDTH, HEIGHT = 480, 360
+screen_file = None
+
+
+def xdotool(*words):
+    split = [w for word in words for w in (word if isinstance(word, list) else word.split())]
+    return subprocess.run(["xdotool", *split], capture_output=True, text=True, check=False).stdout
+
+
+def place(location, x, y):
+    """The point of the plane at a pixel."""
+    re, im = map(float, location["center"].split(","))
+    pixel = 2 * float(location["radius"]) / HEIGHT
+    return complex(re + (x + 0.5 - WIDTH / 2) * pixel, im - (y + 0.5 - HEIGHT / 2) * pixel)
+
+
+class Desktop(Case):
+    def start(self, *words, env=None):
+        command = [FRINGE, "--size", f"{WIDTH}x{HEIGHT}", *words]
+        self.process = process = subprocess.Popen(command, env=env)
+        self.addCleanup(process.wait)
+        self.addCleanup(process.kill)
+        search = f"search --all --onlyvisible --pid {process.pid} --name ^Fringe.-"
+        self.window = wait_for(lambda: xdotool(search).strip())
+        xdotool("windowmove", self.window, "0 0 mousemove 300 100 windowfocus", self.window)
+        wait_for(lambda: len(set(self.screen())) > 100)
+
+    def quit(self):
+        xdotool("key ctrl+q")
+        self.assertEqual(self.process.wait(60), 0)
+
+    def screen(self):
+        """The window's RGB bytes."""
+        data = screen_file.read_bytes()
+        header = struct.unpack(">25I", data[:100])
+        start, stride = header[0] + 12 * header[19], header[12]
+        bgrx = b"".join(data[start + y * stride :][: 4 * WIDTH] for y in range(HEIGHT))
+        rgb = bytearray(3 * WIDTH * HEIGHT)
+        rgb[0::3], rgb[1::3], rgb[2::3] = bgrx[2::4], bgrx[1::4], bgrx[0::4]
+        return rgb
+
+    def command(self, line):
+        xdotool("key Return type --delay 1", [line])
+        xdotool("key Return")
+
+    def shot(self):
+        before = set(self.folder.glob("*.png"))
+        xdotool("key s")
+        (path,) = wait_for(lambda: set(self.folder.glob("*.png")) - before)
+        return path
+
+    def location(self):
+        """As Ctrl+c gives it."""
+
+        def clipboard():
+            read = ["xclip", "-selection", "clipboard", "-o"]
+            return subprocess.run(read, capture_output=True, text=True, check=False).stdout
+
+        self.set_clipboard("stale")
+        wait_for(lambda: clipboard() == "stale")
+        xdotool("key ctrl+c")
+        return parse_location(wait_for(lambda: (text := clipboard()) != "stale" and text))
+
+    def set_clipboard(self, text):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        subprocess.run(
+            ["xclip", "-selection", "clipboard"], input=text.encode(), check=True, **quiet
+        )
+
+    def await_setting(self, name, value):
+        wait_for(lambda: self.location().get(name) == value)
+
+    def test_the_mouse_moves_the_view(self):
+        self.start()
+        home = self.location()
+        xdotool("mousedown 1 mousemove 280 120 mousemove 250 130 mouseup 1")
+        dragged = self.location()
+        self.assertAlmostEqual(place(dragged, 250, 130), place(home, 300, 100), 7)
+        xdotool("click --repeat 4 --delay 5 4")
+        zoomed = self.location()
+        self.assertAlmostEqual(float(zoomed["radius"]), 1.25 / 4, 7)
+        self.assertAlmostEqual(place(zoomed, 250, 130), place(dragged, 250, 130), 7)
+        xdotool("mousedown 3 mousemove 290 220 mouseup 3")
+        boxed = self.location()
+        self.assertAlmostEqual(float(boxed["radius"]), 1.25 / 16, 7)
+        self.assertAlmostEqual(place(boxed, 239.5, 179.5), place(zoomed, 270, 175), 7)
+        xdotool("key BackSpace")
+        self.assertEqual(self.location(), zoomed)
+        xdotool("key shift+BackSpace")
+        self.assertEqual(self.location(), boxed)
+        xdotool("key Home")
+        self.assertEqual(self.location(), home)
+        # The Colour button, and then the lowest swatch on show.
+        xdotool("mousemove 320 325 click 1 sleep 0.5 mousemove 300 302 click 1")
+        self.assertIn(self.location()["colormap"], ["jet", "bone", "gray", "temperature"])
+        self.quit()
+
+    def test_the_keys(self):
+        self.start("--iterations", "100")
+        xdotool("key plus plus minus Right Up bracketright bracketright bracketleft c c shift+c")
+        moved = self.location()
+        self.assertEqual(
+            [moved[k] for k in ("center", "radius", "iterations", "colormap")],
+            ["-0.59375,0.15625", "0.625", "200", "ember"],
+        )
+        xdotool("key j")
+        julia = complex(*map(float, self.location()["julia"].split(",")))
+        self.assertAlmostEqual(julia, place(moved, 300, 100), 7)
+        xdotool("key j f")
+        self.assertEqual(self.location()["formula"], "burning-ship")
+        xdotool("key shift+f")
+        self.assertEqual(self.location(), moved)
+        self.command("center -1.75,0")
+        xdotool("mousemove 240 180 key m")
+        wait_for(lambda: self.location()["center"].startswith("-1.7548776662"))
+        xdotool("key t")
+        self.await_setting("center", self.info("seahorse-valley")["center"])
+        self.quit()
+
+    def test_the_command_bar_and_the_clipboard(self):
+        self.start()
+        before = self.location()
+        for line in "radius 0", "radius nan", "function z +", "nonsense":
+            self.command(line)
+        self.assertEqual(self.location(), before)
+        xdotool("key Return type colormap")
+        xdotool("key space v i Tab Return")
+        self.command("function z^4 - 1")
+        self.assertEqual(self.location()["formula"], "newton")
+        xdotool("key BackSpace")
+        self.assertEqual(self.location()["colormap"], "viridis")
+        self.set_clipboard("Re: 0.25\r\nIm: 0\r\nZoom: 4\r\n")
+        xdotool("key ctrl+v")
+        self.await_setting("radius", "0.5")
+        self.quit()
+
+    def test_screenshots_are_the_picture_and_reopen(self):
+        self.start("seahorse-valley")
+        first = self.shot()
+        picture, second = Png(first), self.shot()
+        self.assertEqual(Png(second).raw, picture.raw)
+        self.fringe("render", [str(first)], "-o ../again.png")
+        self.assertLess(mean_difference(Png("../again.png").pixels(), picture.pixels()), 0.5)
+        top = picture.pixels()[: 3 * WIDTH * 150]  # above the overlays
+        wait_for(lambda: max(abs(a - b) for a, b in zip(self.screen(), top)) <= 2)
+
+        # One that is asked for and left behind, or quit on, is still saved.
+        xdotool("key --delay 1 plus s plus s ctrl+q")
+        self.assertEqual(self.process.wait(120), 0)
+        radii = sorted(Png(path).location["radius"] for path in self.folder.glob("*.png"))
+        self.assertEqual(radii, ["0.00125", "0.0025", "0.005", "0.005"])
+        self.start(str(first))
+        self.assertEqual(self.location(), picture.location)
+
+    def test_an_export_has_the_windows_framing_and_colours(self):
+        self.start("bulb-edge", "--mapping", "histogram")
+        small = Png(self.shot())
+        self.command("export 1440x1080 big.png")
+        wait_for(Path("big.png").exists)
+        big = Png("big.png")
+        for y in 10, 100:
+            self.assertLess(mean_difference(big.row(3 * y + 1)[3::9], small.row(y)[::3]), 3)
+        self.command("export 30000x30000 huge.png")
+        xdotool("key Escape")
+        self.quit()
+        self.assertEqual([name for name in self.files() if "huge" in name], [])
+
+    def test_any_size_works_and_then_it_sleeps(self):
+        self.start("garlands")
+        for size in "1 1", "900 3", "2 700", "64 48":
+            xdotool("windowsize", self.window, size, "sleep 0.1")
+        xdotool("windowunmap", self.window, "sleep 0.2 windowmap --sync", self.window)
+        xdotool("mousemove 10 10 windowfocus --sync", self.window)
+        self.assertEqual(Png(self.shot()).location["size"], "64x48")
+
+        def switches():
+            tasks = Path(f"/proc/{self.process.pid}/task").glob("*/status")
+            return [line for t in tasks for line in t.read_text().splitlines() if "ctxt" in line]
+
+        wait_for(lambda: switches() == (time.sleep(1) or switches()))
+
+    def test_a_dive_with_the_wheel_returns(self):
+        self.start()
+        home = self.location()
+        xdotool("click --repeat 2700 --delay 1 4")
+        self.assertRegex(Png(self.shot()).location["radius"], "e-407$")
+        xdotool("click --repeat 2700 --delay 1 5")
+        self.assertAlmostEqual(place(self.location(), 0, 0), place(home, 0, 0), 5)
+
+    def test_bookmarks_and_the_last_view_survive(self):
+        self.start("dragon")
+        first, first_window = self.process, self.window
+        self.start("rabbit")
+        self.command("bookmark ../odd: name")
+        xdotool("key plus")
+        expected = self.location()
+        last = Path(os.environ["XDG_STATE_HOME"], "fringe/last.fringe")
+        wait_for(last.exists)
+        self.process.kill()
+        self.process.wait()
+        xdotool("windowfocus --sync", first_window)
+        self.command("bookmark mine")
+        self.process = first
+        self.quit()
+        self.assertEqual(self.info("mine")["julia"], "-0.8,0.156")
+        self.assertEqual(self.info(["../odd: name"])["julia"], "-0.1226,0.7449")
+        self.start()
+        xdotool("key r")
+        self.assertEqual(self.location(), expected)
+
+    def test_an_old_opengl_points_to_render(self):
+        old = {**os.environ, "MESA_GL_VERSION_OVERRIDE": "2.1"}
+        self.assertRegex(self.fringe(status=1, env=old).stderr, "OpenGL 3.3.*fringe render")
+
+    @unittest.skipUnless(os.environ.get("STAND_IN"), "the build has no CUDA")
+    def test_it_runs_on_cuda(self):
+        card = {**os.environ, "LD_LIBRARY_PATH": os.environ["STAND_IN"]}
+        self.start("bulb-edge", "--backend", "cuda", env=card)
+        path = self.shot()
+        self.fringe("render", [str(path)], "--backend cpu -o ../cpu.png")
+        self.assertLess(mean_difference(Png("../cpu.png").pixels(), Png(path).pixels()), 0.5)
+        self.quit()
+
+
+if __name__ == "__main__":
+    with display() as screen_file:
+        unittest.main()

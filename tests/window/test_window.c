@@ -1,0 +1,221 @@
+/* The window from inside: its colours, and the events that xdotool cannot send. */
+#include "app/assets.h"
+#include "app/colormaps.h"
+#include "app/window/commands.h"
+#include "tests/support/support.h"
+#include "tests/window/drive.h"
+
+enum { WIDTH = 200, HEIGHT = 140 };
+
+static struct window *window;
+
+static int reset(void **state)
+{
+    (void)state;
+    command_run(window, "tour seahorse-valley");
+    command_run(window, "home");
+    drive_settle(window);
+    return 0;
+}
+
+static void assert_screen_matches_headless(void)
+{
+    drive_settle(window);
+    const struct snapshot *snapshot = &window->pane.snapshot;
+    struct paint paint = paint_make(&window->location.look, snapshot->scene, &snapshot->survey);
+    uint8_t *screen = drive_capture(window), expected[3];
+    for (int y = 0; y < HEIGHT; y++)
+        for (int x = 0; x < WIDTH; x++) {
+            int across = snapshot->left + x, down = snapshot->top + y;
+            const struct image *image = snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
+            paint_row(&paint, &image->samples[2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE)], FINE_SIDE, 2, 1, expected);
+            for (int i = 0; i < 3; i++)
+                if (abs(screen[3 * (y * WIDTH + x) + i] - expected[i]) > 2)
+                    fail_msg("%d,%d is %d, not %d, in\n%s", x, y, screen[3 * (y * WIDTH + x) + i], expected[i], location_write(&window->location));
+        }
+    free(screen);
+}
+
+TEST(the_shader_agrees_with_the_headless_colours)
+{
+    uint64_t request = window->pane.request;
+    for (int i = 0; i < asset_count(COLORMAP_FOLDER); i++) {
+        command_run(window, "next-colormap");
+        command_run(window, "next-mapping");
+        assert_screen_matches_headless();
+    }
+    assert_int_equal(window->pane.request, request); /* none of that computed anything */
+    static const char *const steps[] = {"density 7.5", "offset -0.3", "counts-as bands", "iterations 20", "left", "tour dragon",
+                                        "shading distance", "shading slope", "shading both", "tour tower", "iterations 30",
+                                        "colormap jet", "tour newton-sin-inverse", "basins root", "basins steps", "tour far-island", "mapping log"};
+    for (size_t i = 0; i < COUNT_OF(steps) - (FRINGE_SANITIZED ? 2 : 0); i++) {
+        command_run(window, steps[i]);
+        assert_screen_matches_headless();
+    }
+}
+
+TEST(the_picture_follows_the_hand_before_any_tile_arrives)
+{
+    uint8_t *before = drive_capture(window);
+    drive_move(window, 50, 50);
+    drive_button(window, SDL_BUTTON_LEFT, true);
+    drive_move(window, 60, 57);
+    window_arrange(window); /* with no update, so nothing new */
+    uint8_t *after = drive_capture(window);
+    drive_button(window, SDL_BUTTON_LEFT, false);
+    for (size_t y = 0; y < HEIGHT - 7; y++)
+        for (size_t i = 0; i < 3 * (size_t)(WIDTH - 10); i++)
+            assert_in_range(abs(before[3 * y * WIDTH + i] - after[3 * ((y + 7) * WIDTH + 10) + i]), 0, 1);
+    free(before);
+    free(after);
+}
+
+TEST(zooming_never_flashes_black)
+{
+    /* Clear of the set, though with counts above the first limit that is tried. */
+    command_run(window, "center 0.25001,0");
+    command_run(window, "radius 1e-9");
+    drive_settle(window);
+    for (int frame = 0; frame < 60; frame++) {
+        if (frame % 4 == 0)
+            drive_wheel(window, frame % 16 ? 1 : -2);
+        drive_frame(window);
+        uint8_t *rgb = drive_capture(window);
+        for (size_t i = 0; i < (size_t)WIDTH * HEIGHT; i++)
+            if (!rgb[3 * i] && !rgb[3 * i + 1] && !rgb[3 * i + 2])
+                fail_msg("pixel %zu is black in frame %d", i, frame);
+        free(rgb);
+    }
+}
+
+/* The place under the pointer, straight from the definition of a pixel. */
+static void place_under_pointer(mpfr_t place[2])
+{
+    const struct scene *scene = &window->location.scene;
+    double offsets[2] = {window->pointer.x + 0.5 - WIDTH / 2.0, HEIGHT / 2.0 - window->pointer.y - 0.5};
+    MPFR_DECL_INIT(offset, 64);
+    for (int i = 0; i < 2; i++) {
+        char *text = decimal_write(scene->center[i]);
+        mpfr_set_str(place[i], text, 10, MPFR_RNDN);
+        wide_to_mpfr(offset, wide_times(scene->radius, 2 * offsets[i] / HEIGHT));
+        mpfr_add(place[i], place[i], offset, MPFR_RNDN);
+        free(text);
+    }
+}
+
+TEST(a_dive_past_1e_400_holds_the_point_under_the_pointer)
+{
+    random_seed(8);
+    mpfr_t before[2], after[2];
+    mpfr_inits2(2000, before[0], before[1], after[0], after[1], NULL);
+    const struct scene *scene = &window->location.scene;
+    for (int way = 1, step = 0; way > 0 || wide_double(scene->radius) < 1; step++) {
+        if (step % 150 == 0) {
+            drive_move(window, random_below(WIDTH), random_below(HEIGHT));
+            drive_settle(window);
+        }
+        struct wide radius = scene->radius;
+        float notches = (float)(way * random_between(0.1, 6)); /* as from a trackpad */
+        place_under_pointer(before);
+        drive_wheel(window, notches);
+        place_under_pointer(after);
+        assert_near(wide_log2(wide_divide(radius, scene->radius)), notches / 2, 1e-6);
+        for (int i = 0; i < 2; i++) {
+            mpfr_sub(after[i], after[i], before[i], MPFR_RNDN);
+            assert_near(wide_ratio(wide_from_mpfr(after[i]), scene->radius) * HEIGHT / 2, 0, 0.001);
+        }
+        way = wide_log2(scene->radius) < -405 * log2(10) ? -1 : way;
+    }
+    mpfr_clears(before[0], before[1], after[0], after[1], NULL);
+}
+
+TEST(a_formula_stops_zooming_where_its_precision_ends)
+{
+    command_run(window, "formula tower");
+    for (int i = 0; i < 200; i++)
+        drive_wheel(window, 1);
+    double floor = wide_double(window->location.scene.radius);
+    assert_true(floor > 1e-12 && floor < 1e-9);
+    assert_contains(window->notices[0].message.text, "runs out of precision");
+    drive_wheel(window, -2);
+    assert_near(wide_double(window->location.scene.radius) / floor, 2, 1e-6);
+}
+
+static void drop(Uint32 type, const char *text)
+{
+    window_handle(window, &(SDL_Event){.drop = {.type = type, .file = SDL_strdup(text)}});
+    drive_settle(window);
+}
+
+TEST(dropped_files_open)
+{
+    command_run(window, "tour rabbit");
+    command_run(window, "screenshot");
+    drive_settle(window);
+    struct scene *rabbit = scene_clone(&window->location.scene);
+    char *path = text_format("%s", window->notices[0].message.text + strlen("Saved "));
+    command_run(window, "tour tower");
+    drop(SDL_DROPFILE, path);
+    assert_true(scene_equal(&window->location.scene, rabbit));
+
+    drop(SDL_DROPFILE, SAMPLES "/dusk.map");
+    assert_int_equal(window->location.look.palette.count, 3);
+    drop(SDL_DROPTEXT, "radius = 0");
+    assert_contains(window->notices[0].message.text, "line 1: radius");
+    drop(SDL_DROPFILE, SAMPLES "/valley.par");
+    assert_int_equal(window->menu.count, 3);
+    assert_true(scene_equal(&window->location.scene, rabbit));
+    window_handle(window, &(SDL_Event){.key = {.type = SDL_KEYDOWN, .keysym.sym = SDLK_RETURN}});
+    drive_settle(window);
+    assert_int_equal(window->location.scene.iterations, 1500);
+    scene_destroy(rabbit);
+    free(path);
+}
+
+TEST(a_dense_display_moves_by_its_own_pixels)
+{
+    /* X11 has no such displays, so this stands in for SDL's report of one. */
+    window->pixel_ratio = 2;
+    drive_move(window, 10, 10);
+    drive_button(window, SDL_BUTTON_LEFT, true);
+    drive_move(window, 45, 10);
+    drive_button(window, SDL_BUTTON_LEFT, false);
+    window->pixel_ratio = 1;
+    assert_near(mpfr_get_d(window->location.scene.center[0], MPFR_RNDN), -0.75 - 70 * 2.5 / HEIGHT, 1e-7);
+}
+
+TEST(completion_offers_every_setting_and_command)
+{
+    bar_open(&window->bar, "");
+    int expected = 0;
+    for (const struct setting *setting = settings; setting->name; setting++)
+        expected += (setting->scope & (FOR_LOCATION | FOR_WINDOW)) != 0;
+    for (const struct command *command = commands; command->name; command++)
+        expected++;
+    assert_int_equal(window->bar.suggestion_count, expected);
+    bar_insert(&window->bar, "imag");
+    bar_key(&window->bar, SDLK_TAB, 0);
+    bar_insert(&window->bar, "d");
+    bar_key(&window->bar, SDLK_TAB, 0);
+    assert_string_equal(window->bar.text, "imaginary-axis down");
+    bar_close(&window->bar);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup(the_shader_agrees_with_the_headless_colours, reset),
+        cmocka_unit_test_setup(the_picture_follows_the_hand_before_any_tile_arrives, reset),
+        cmocka_unit_test_setup(zooming_never_flashes_black, reset),
+        cmocka_unit_test_setup(a_dive_past_1e_400_holds_the_point_under_the_pointer, reset),
+        cmocka_unit_test_setup(a_formula_stops_zooming_where_its_precision_ends, reset),
+        cmocka_unit_test_setup(dropped_files_open, reset),
+        cmocka_unit_test_setup(a_dense_display_moves_by_its_own_pixels, reset),
+        cmocka_unit_test_setup(completion_offers_every_setting_and_command, reset),
+    };
+    cmocka_set_test_filter(getenv("TEST_FILTER"));
+    window = drive_open(NULL, WIDTH, HEIGHT);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    window_close(window);
+    return failures;
+}

@@ -20,9 +20,11 @@ void colormap_builtin(struct palette *palette, int index)
 
 const char *colormap_default(const struct scene *scene)
 {
-    static const char *const names[FORMULA_COUNT] = {
-        [FORMULA_MANDELBROT] = "fringe", [FORMULA_SHIP] = "ember", [FORMULA_TRICORN] = "lagoon",
-        [FORMULA_TOWER] = "spectrum",    [FORMULA_NEWTON] = "spectrum"};
+    static const char *const names[FORMULA_COUNT] = {[FORMULA_MANDELBROT] = "fringe",
+                                                     [FORMULA_SHIP] = "ember",
+                                                     [FORMULA_TRICORN] = "lagoon",
+                                                     [FORMULA_TOWER] = "spectrum",
+                                                     [FORMULA_NEWTON] = "spectrum"};
     return names[scene->formula];
 }
 
@@ -32,13 +34,15 @@ static bool read_colours(struct palette *palette, const char *text, struct error
     for (text = strchr(text, ':') + 1; *(text += strspn(text, " \t")); text += 6) {
         if (strspn(text, "0123456789abcdefABCDEF") != 6 || palette->count == PALETTE_MAX_COLOURS)
             break;
-        unsigned long rgb = strtoul((char[]){text[0], text[1], text[2], text[3], text[4], text[5], 0}, NULL, 16);
+        unsigned long rgb =
+            strtoul((char[]){text[0], text[1], text[2], text[3], text[4], text[5], 0}, NULL, 16);
         for (int i = 0; i < 3; i++)
             palette->colours[palette->count][i] = (uint8_t)(rgb >> (16 - 8 * i));
         palette->count++;
     }
     return (palette->count && !*text) ||
-           FAIL(error, "colour %d is bad; it accepts 1 to %d colours such as ff8800, with spaces between",
+           FAIL(error,
+                "colour %d is bad; it accepts 1 to %d colours such as ff8800, with spaces between",
                 palette->count + 1, PALETTE_MAX_COLOURS);
 }
 
@@ -71,7 +75,8 @@ char *colormap_write(const struct palette *palette)
     size_t length = (size_t)snprintf(text, size, "%s", palette->cyclic ? "cycle:" : "ramp:");
     for (int i = 0; i < palette->count; i++) {
         const uint8_t *rgb = palette->colours[i];
-        length += (size_t)snprintf(text + length, size - length, " %02x%02x%02x", rgb[0], rgb[1], rgb[2]);
+        length +=
+            (size_t)snprintf(text + length, size - length, " %02x%02x%02x", rgb[0], rgb[1], rgb[2]);
     }
     return text;
 }

@@ -34,6 +34,7 @@ bool location_resolve(struct location *location, struct error *error)
     if (!(location->given & GIVEN_AXIS))
         scene->axis_down = formulas[scene->formula].axis_down;
     if (!(location->given & GIVEN_COLORMAP))
-        colormap_builtin(&location->look.palette, asset_index(COLORMAP_FOLDER, colormap_default(scene)));
+        colormap_builtin(&location->look.palette,
+                         asset_index(COLORMAP_FOLDER, colormap_default(scene)));
     return scene_check(scene, error);
 }

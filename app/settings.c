@@ -10,7 +10,11 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#define CHOICES(...) .choices = (const char *const[]){__VA_ARGS__, NULL}
+#define CHOICES(...)                                                                               \
+    .choices = (const char *const[])                                                               \
+    {                                                                                              \
+        __VA_ARGS__, NULL                                                                          \
+    }
 #define IN_LOCATION(field) .offset = offsetof(struct location, field)
 #define IN_OPTIONS(field) .offset = offsetof(struct options, field)
 #define BETWEEN(least, most) .low = (least), .high = (most)
@@ -136,7 +140,8 @@ bool setting_choice(const struct setting *setting, int index, char *choice, size
     return text;
 }
 
-bool setting_apply(const struct setting *setting, struct target *target, const char *text, struct error *error)
+bool setting_apply(const struct setting *setting, struct target *target, const char *text,
+                   struct error *error)
 {
     error->text[0] = '\0';
     if (setting->read(setting, target, text, error)) {
@@ -149,14 +154,17 @@ bool setting_apply(const struct setting *setting, struct target *target, const c
 
     char accepts[256] = "", choice[64];
     for (int i = 0; !setting->accepts && setting_choice(setting, i, choice, sizeof choice); i++)
-        snprintf(accepts + strlen(accepts), sizeof accepts - strlen(accepts), "%s%s", i ? ", " : "", choice);
+        snprintf(accepts + strlen(accepts), sizeof accepts - strlen(accepts), "%s%s", i ? ", " : "",
+                 choice);
     bool comma = strchr(text, ',') && !strchr(setting->value, ',') && setting->accepts;
-    return FAIL(error, "%s: got \"%.60s%s\"%s; it accepts %s", setting->name, text, strlen(text) > 60 ? "..." : "",
+    return FAIL(error, "%s: got \"%.60s%s\"%s; it accepts %s", setting->name, text,
+                strlen(text) > 60 ? "..." : "",
                 comma ? ", with a comma (use a decimal point, and no separators)" : "",
                 setting->accepts ? setting->accepts : accepts);
 }
 
-bool location_set(struct location *location, const char *name, struct error *error, const char *format, ...)
+bool location_set(struct location *location, const char *name, struct error *error,
+                  const char *format, ...)
 {
     char *text = NULL;
     va_list arguments;

@@ -46,7 +46,8 @@ struct setting {
     const char *help;
     int scope;
     /* On false, the error may be left empty: `accepts` or `choices` then explains. */
-    bool (*read)(const struct setting *setting, struct target *target, const char *text, struct error *error);
+    bool (*read)(const struct setting *setting, struct target *target, const char *text,
+                 struct error *error);
     /* The caller frees the text. NULL if the setting does not apply to this location. */
     char *(*write)(const struct setting *setting, const struct location *location);
     const char *accepts;
@@ -61,9 +62,12 @@ extern const struct setting settings[]; /* ends with a NULL name */
 /* In any letter case. NULL if there is none in `scope`. */
 const struct setting *setting_find(const char *name, int scope);
 /* The error names the setting and what it accepts. The target may then be half changed. */
-bool setting_apply(const struct setting *setting, struct target *target, const char *text, struct error *error);
+bool setting_apply(const struct setting *setting, struct target *target, const char *text,
+                   struct error *error);
 /* For importers: applies one of a location's settings by name. */
-PRINTF_LIKE(4) bool location_set(struct location *location, const char *name, struct error *error, const char *format, ...);
+PRINTF_LIKE(4)
+bool location_set(struct location *location, const char *name, struct error *error,
+                  const char *format, ...);
 /* The values that a setting offers, one by one, for help and completion. False past the last. */
 bool setting_choice(const struct setting *setting, int index, char *choice, size_t size);
 /* The .fringe form of a resolved location. The caller frees it. */

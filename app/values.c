@@ -13,11 +13,13 @@
     bool name(__attribute__((unused)) const struct setting *setting, struct target *target,        \
               const char *text, __attribute__((unused)) struct error *error)
 #define WRITER(name)                                                                               \
-    char *name(__attribute__((unused)) const struct setting *setting, const struct location *location)
+    char *name(__attribute__((unused)) const struct setting *setting,                              \
+               const struct location *location)
 
 static void *field_in(struct target *target, const struct setting *setting)
 {
-    return (setting->scope & FOR_LOCATION ? (char *)target->location : (char *)target->options) + setting->offset;
+    return (setting->scope & FOR_LOCATION ? (char *)target->location : (char *)target->options) +
+           setting->offset;
 }
 
 static const void *field_of(const struct location *location, const struct setting *setting)
@@ -36,7 +38,8 @@ static int find_choice(const struct setting *setting, const char *text)
 
 static bool parse_whole(const char *text, double low, double high, double *value)
 {
-    return text_to_number(text, value) && *value >= low && *value <= high && *value == floor(*value);
+    return text_to_number(text, value) && *value >= low && *value <= high &&
+           *value == floor(*value);
 }
 
 READER(read_choice)
@@ -97,7 +100,9 @@ READER(read_format)
     (void)target;
     double format;
     return parse_whole(text, 1, 1e9, &format) &&
-           (format <= LOCATION_FORMAT || FAIL(error, "%.0f is from a newer Fringe; this one reads up to %d", format, LOCATION_FORMAT));
+           (format <= LOCATION_FORMAT ||
+            FAIL(error, "%.0f is from a newer Fringe; this one reads up to %d", format,
+                 LOCATION_FORMAT));
 }
 
 WRITER(write_format)
@@ -143,18 +148,21 @@ static bool parse_pair(mpfr_t pair[2], const char *text, struct error *error)
     char *copy = text_format("%s", text), *parts[2] = {copy, strchr(copy, ',')};
     bool valid = parts[1] != NULL;
     if (valid && strchr(parts[1] + 1, ','))
-        valid = FAIL(error, "\"%.60s\" has more than one comma; it accepts RE,IM with decimal points", text);
+        valid = FAIL(
+            error, "\"%.60s\" has more than one comma; it accepts RE,IM with decimal points", text);
     if (valid)
         *parts[1]++ = '\0';
     for (int i = 0; i < 2 && valid; i++)
-        valid = decimal_read(pair[i], text_trim(parts[i])) && fabs(mpfr_get_d(pair[i], MPFR_RNDN)) <= MAX_COORDINATE;
+        valid = decimal_read(pair[i], text_trim(parts[i])) &&
+                fabs(mpfr_get_d(pair[i], MPFR_RNDN)) <= MAX_COORDINATE;
     free(copy);
     return valid;
 }
 
 static char *format_pair(const mpfr_t pair[2])
 {
-    char *re = decimal_write(pair[0]), *im = decimal_write(pair[1]), *text = text_format("%s,%s", re, im);
+    char *re = decimal_write(pair[0]), *im = decimal_write(pair[1]),
+         *text = text_format("%s,%s", re, im);
     free(re);
     free(im);
     return text;
@@ -186,7 +194,8 @@ READER(read_function)
 
 WRITER(write_function)
 {
-    return location->scene.formula == FORMULA_NEWTON ? text_format("%s", location->scene.function) : NULL;
+    return location->scene.formula == FORMULA_NEWTON ? text_format("%s", location->scene.function)
+                                                     : NULL;
 }
 
 READER(read_center)
@@ -202,7 +211,8 @@ WRITER(write_center)
 READER(read_radius)
 {
     struct scene *scene = &target->location->scene;
-    return wide_read(&scene->radius, text) && scene->radius.mantissa > 0 && view_is_within_limits(scene);
+    return wide_read(&scene->radius, text) && scene->radius.mantissa > 0 &&
+           view_is_within_limits(scene);
 }
 
 WRITER(write_radius)
@@ -211,7 +221,8 @@ WRITER(write_radius)
 }
 
 /* Two whole numbers with one of `separators` between them. */
-static bool parse_two(const char *text, const char *separators, double low, double high, int *first, int *second)
+static bool parse_two(const char *text, const char *separators, double low, double high, int *first,
+                      int *second)
 {
     char *copy = text_format("%s", text), *between = strpbrk(copy, separators);
     double values[2];
@@ -265,17 +276,17 @@ WRITER(write_colormap)
 READER(read_simd)
 {
     return read_choice(setting, target, text, error) &&
-           (simd_is_supported(target->options->simd) || FAIL(error, "this processor has no %s; use auto", text));
+           (simd_is_supported(target->options->simd) ||
+            FAIL(error, "this processor has no %s; use auto", text));
 }
 
 READER(read_shard)
 {
     /* In order of precedence: a launcher inside a Slurm job knows better than the job. */
-    static const char *const launchers[][2] = {
-        {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-        {"PMI_RANK", "PMI_SIZE"},
-        {"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT"},
-        {"SLURM_PROCID", "SLURM_NTASKS"}};
+    static const char *const launchers[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                               {"PMI_RANK", "PMI_SIZE"},
+                                               {"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT"},
+                                               {"SLURM_PROCID", "SLURM_NTASKS"}};
     struct options *options = target->options;
     bool automatic = !strcasecmp(text, "auto");
     char *given = automatic ? NULL : text_format("%s", text);

@@ -3,7 +3,8 @@
 
 #include "app/settings.h"
 
-typedef bool value_reader(const struct setting *setting, struct target *target, const char *text, struct error *error);
+typedef bool value_reader(const struct setting *setting, struct target *target, const char *text,
+                          struct error *error);
 typedef char *value_writer(const struct setting *setting, const struct location *location);
 
 /* Of the field at the setting's offset, within its bounds or choices. */

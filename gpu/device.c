@@ -66,8 +66,10 @@ static bool describe(struct device *device, int ordinal, struct error *error)
     int major = 0, minor = 0;
     if (!DRIVER_TRY(driver, error, device_get, &device->handle, ordinal) ||
         !DRIVER_TRY(driver, error, device_name, name, sizeof name - 1, device->handle) ||
-        !DRIVER_TRY(driver, error, device_attribute, &major, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, device->handle) ||
-        !DRIVER_TRY(driver, error, device_attribute, &minor, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, device->handle) ||
+        !DRIVER_TRY(driver, error, device_attribute, &major,
+                    CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, device->handle) ||
+        !DRIVER_TRY(driver, error, device_attribute, &minor,
+                    CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, device->handle) ||
         !DRIVER_TRY(driver, error, device_attribute, &device->double_ratio,
                     CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO, device->handle))
         return false;
@@ -75,8 +77,11 @@ static bool describe(struct device *device, int ordinal, struct error *error)
     device->backend.slow_doubles = device->double_ratio >= SLOW_DOUBLE_RATIO;
     device->architecture = 10 * major + minor;
     return device->architecture >= FRINGE_OLDEST_ARCHITECTURE ||
-           FAIL(error, "%s has compute capability %d.%d, and this build needs %d.%d; an older toolkit serves older cards",
-                name, major, minor, FRINGE_OLDEST_ARCHITECTURE / 10, FRINGE_OLDEST_ARCHITECTURE % 10);
+           FAIL(error,
+                "%s has compute capability %d.%d, and this build needs %d.%d; an older toolkit "
+                "serves older cards",
+                name, major, minor, FRINGE_OLDEST_ARCHITECTURE / 10,
+                FRINGE_OLDEST_ARCHITECTURE % 10);
 }
 
 struct device *device_open(const struct driver *shared, int ordinal, struct error *error)
@@ -84,16 +89,21 @@ struct device *device_open(const struct driver *shared, int ordinal, struct erro
     struct device *device = allocate(1, sizeof *device);
     const struct driver *driver = &device->driver;
     device->driver = *shared;
-    device->backend = (struct backend){.workers = DEVICE_WORKERS, .batch_size = BATCH_MAX - ITEM_MAX_PIXELS,
-                                       .suits = device_suits, .advance = device_advance, .close = device_close};
+    device->backend = (struct backend){.workers = DEVICE_WORKERS,
+                                       .batch_size = BATCH_MAX - ITEM_MAX_PIXELS,
+                                       .suits = device_suits,
+                                       .advance = device_advance,
+                                       .close = device_close};
     pthread_mutex_init(&device->tables_lock, NULL);
-    bool opened = describe(device, ordinal, error) &&
-                  DRIVER_TRY(driver, error, context_retain, &device->context, device->handle) &&
-                  DRIVER_TRY(driver, error, context_set, device->context) &&
-                  DRIVER_TRY(driver, error, module_load, &device->modules[0], embedded_kernels_32) &&
-                  DRIVER_TRY(driver, error, module_load, &device->modules[1], embedded_kernels_64);
+    bool opened =
+        describe(device, ordinal, error) &&
+        DRIVER_TRY(driver, error, context_retain, &device->context, device->handle) &&
+        DRIVER_TRY(driver, error, context_set, device->context) &&
+        DRIVER_TRY(driver, error, module_load, &device->modules[0], embedded_kernels_32) &&
+        DRIVER_TRY(driver, error, module_load, &device->modules[1], embedded_kernels_64);
     for (int i = 0; opened && i < KERNEL_COUNT; i++)
-        opened = DRIVER_TRY(driver, error, module_function, &device->functions[i], device->modules[entries[i].module], entries[i].name);
+        opened = DRIVER_TRY(driver, error, module_function, &device->functions[i],
+                            device->modules[entries[i].module], entries[i].name);
     if (opened)
         return device;
     device_close(&device->backend);
@@ -109,11 +119,13 @@ bool device_prepare_stream(struct device *device, struct stream *stream, struct 
             DRIVER_TRY(driver, error, event_create, &stream->batch_began, CU_EVENT_DEFAULT) &&
             DRIVER_TRY(driver, error, event_create, &stream->slice_began, CU_EVENT_DEFAULT) &&
             DRIVER_TRY(driver, error, event_create, &stream->ended, CU_EVENT_BLOCKING_SYNC) &&
-            DRIVER_TRY(driver, error, pinned_allocate, (void **)&stream->host, sizeof *stream->host) &&
+            DRIVER_TRY(driver, error, pinned_allocate, (void **)&stream->host,
+                       sizeof *stream->host) &&
             DRIVER_TRY(driver, error, device_allocate, &stream->device, sizeof *stream->host));
 }
 
-static bool upload_tables(struct device *device, const struct stream *stream, const struct tables *tables, struct error *error)
+static bool upload_tables(struct device *device, const struct stream *stream,
+                          const struct tables *tables, struct error *error)
 {
     const struct driver *driver = &device->driver;
     device->doubles = tables->doubles, device->floats = tables->floats;
@@ -121,12 +133,13 @@ static bool upload_tables(struct device *device, const struct stream *stream, co
     struct {
         const void **pointer;
         size_t size, offset;
-    } blocks[] = {{&device->doubles.orbit, 2 * sizeof(double) * tables->orbit_length, 0},
-                  {&device->doubles.stations, sizeof(struct station_64) * tables->station_count, 0},
-                  {&device->doubles.spans, sizeof(struct span_64) * tables->span_count, 0},
-                  {&device->floats.orbit, narrow * 2 * sizeof(float) * tables->orbit_length, 0},
-                  {&device->floats.stations, narrow * sizeof(struct station_32) * tables->station_count, 0},
-                  {&device->floats.spans, narrow * sizeof(struct span_32) * tables->span_count, 0}};
+    } blocks[] = {
+        {&device->doubles.orbit, 2 * sizeof(double) * tables->orbit_length, 0},
+        {&device->doubles.stations, sizeof(struct station_64) * tables->station_count, 0},
+        {&device->doubles.spans, sizeof(struct span_64) * tables->span_count, 0},
+        {&device->floats.orbit, narrow * 2 * sizeof(float) * tables->orbit_length, 0},
+        {&device->floats.stations, narrow * sizeof(struct station_32) * tables->station_count, 0},
+        {&device->floats.spans, narrow * sizeof(struct span_32) * tables->span_count, 0}};
     for (size_t i = 0; i < COUNT_OF(blocks); i++) {
         blocks[i].offset = total;
         total += (blocks[i].size + 255) / 256 * 256;
@@ -141,18 +154,22 @@ static bool upload_tables(struct device *device, const struct stream *stream, co
     }
     for (size_t i = 0; i < COUNT_OF(blocks) && blocks[i].size; i++) {
         CUdeviceptr to = device->tables_memory + blocks[i].offset;
-        if (!DRIVER_TRY(driver, error, upload, to, *blocks[i].pointer, blocks[i].size, stream->handle))
+        if (!DRIVER_TRY(driver, error, upload, to, *blocks[i].pointer, blocks[i].size,
+                        stream->handle))
             return false;
         *blocks[i].pointer = device_pointer(to);
     }
-    return DRIVER_TRY(driver, error, stream_wait, stream->handle); /* other streams will read them */
+    return DRIVER_TRY(driver, error, stream_wait,
+                      stream->handle); /* other streams will read them */
 }
 
-bool device_load_tables(struct device *device, const struct stream *stream, const struct tables *tables, struct error *error)
+bool device_load_tables(struct device *device, const struct stream *stream,
+                        const struct tables *tables, struct error *error)
 {
     /* All workers run one plan at a time, so nothing is using tables that differ from these. */
     pthread_mutex_lock(&device->tables_lock);
-    bool loaded = device->tables_serial == tables->serial || upload_tables(device, stream, tables, error);
+    bool loaded =
+        device->tables_serial == tables->serial || upload_tables(device, stream, tables, error);
     device->tables_serial = loaded ? tables->serial : 0;
     pthread_mutex_unlock(&device->tables_lock);
     return loaded;

@@ -3,8 +3,8 @@
 
 #include "gpu/driver.h"
 #include "gpu/launch.h"
-#include "render/plan.h"
 #include "render/backend.h"
+#include "render/plan.h"
 
 #include <pthread.h>
 
@@ -52,10 +52,11 @@ struct device {
 struct device *device_open(const struct driver *driver, int ordinal, struct error *error);
 /* These two need the context to be current. The first makes a worker's stream, if it has none. */
 bool device_prepare_stream(struct device *device, struct stream *stream, struct error *error);
-bool device_load_tables(struct device *device, const struct stream *stream, const struct tables *tables, struct error *error);
+bool device_load_tables(struct device *device, const struct stream *stream,
+                        const struct tables *tables, struct error *error);
 
-bool device_advance(struct backend *backend, int worker, const struct plan *plan, const struct batch *batch,
-                    const struct watch *watch, struct error *error);
+bool device_advance(struct backend *backend, int worker, const struct plan *plan,
+                    const struct batch *batch, const struct watch *watch, struct error *error);
 
 /* For a kernel's parameters; never for the host to follow. */
 static inline void *device_pointer(CUdeviceptr address)

@@ -5,8 +5,8 @@
 
 #include <cuda.h>
 
-/* Each call has the type that cuda.h gives it, and is loaded by the versioned symbol with that type.
- * cuEventElapsedTime has a _v2 of the same type that only recent drivers export. */
+/* Each call has the type that cuda.h gives it, and is loaded by the versioned symbol with that
+ * type. cuEventElapsedTime has a _v2 of the same type that only recent drivers export. */
 #define DRIVER_CALLS(X)                                                                            \
     X(init, cuInit)                                                                                \
     X(version, cuDriverGetVersion)                                                                 \
@@ -49,7 +49,8 @@ struct driver {
 
 /* The library stays loaded for the life of the process, as it has threads of its own. */
 bool driver_load(struct driver *driver, struct error *error);
-bool driver_check(const struct driver *driver, const char *symbol, CUresult result, struct error *error);
+bool driver_check(const struct driver *driver, const char *symbol, CUresult result,
+                  struct error *error);
 
 /* Makes a call. False if it fails, with an error that names it. */
 #define DRIVER_TRY(driver, error, member, ...)                                                     \

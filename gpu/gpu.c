@@ -14,7 +14,8 @@ struct backend *gpu_open(const struct engine_options *options, struct error *err
         struct device *device = device_open(&driver, ordinal, error);
         if (!device)
             continue;
-        if (probe_agrees(device, options, error) && (options->gpu_required || probe_race(device, options, error)))
+        if (probe_agrees(device, options, error) &&
+            (options->gpu_required || probe_race(device, options, error)))
             return &device->backend;
         device->backend.close(&device->backend);
     }
@@ -34,8 +35,9 @@ bool gpu_report(FILE *out, const struct engine_options *options, bool check)
         struct device *device = device_open(&driver, ordinal, &error);
         fprintf(out, "cuda %d: ", ordinal);
         if (device)
-            fprintf(out, "%s, compute %d.%d, doubles at 1/%d, driver %d.%d; ", device->backend.name, device->architecture / 10,
-                    device->architecture % 10, device->double_ratio, driver.cuda_version / 1000, driver.cuda_version % 1000 / 10);
+            fprintf(out, "%s, compute %d.%d, doubles at 1/%d, driver %d.%d; ", device->backend.name,
+                    device->architecture / 10, device->architecture % 10, device->double_ratio,
+                    driver.cuda_version / 1000, driver.cuda_version % 1000 / 10);
         if (!device || !probe_agrees(device, options, &error)) {
             fprintf(out, "unusable: %s\n", error.text);
         } else {

@@ -4,7 +4,8 @@
 
 enum { QUICK_SIDE = 24, RACE_SIDE = 192, REPORT_SIDE = 256 };
 
-/* Rounding may differ between processors, and changes a chaotic pixel's count. These views have few. */
+/* Rounding may differ between processors, and changes a chaotic pixel's count. These views have
+ * few. */
 #define MOST_DIFFERENT 0.02
 
 struct probe {
@@ -32,11 +33,16 @@ struct depth {
     bool narrow;
 };
 
-static const struct depth depths[] = {{"0.8", false},  {"1e-6", false}, {"1e-6", true},
-                                      {"1e-400", false}, {"1e-400", true}};
+static const struct depth depths[] = {
+    {"0.8", false}, {"1e-6", false}, {"1e-6", true}, {"1e-400", false}, {"1e-400", true}};
 
 /* Races need work that outweighs the copying, as real views have. */
-static const struct probe seahorse = {"seahorse", FORMULA_MANDELBROT, 2, "-0.7436438870371587047521915", "0.1318259042053119704931320", NULL};
+static const struct probe seahorse = {"seahorse",
+                                      FORMULA_MANDELBROT,
+                                      2,
+                                      "-0.7436438870371587047521915",
+                                      "0.1318259042053119704931320",
+                                      NULL};
 
 struct outcome {
     enum kernel kernel; /* of the device's plan */
@@ -76,15 +82,17 @@ static bool samples_agree(const struct sample *a, const struct sample *b, int64_
     return !counted || (a->count == b->count && fabsf(a->fraction - b->fraction) < 0.05F);
 }
 
-static bool run_probe(struct outcome *outcome, struct device *device, const struct engine_options *options,
-                      const struct probe *probe, struct depth depth, int side, struct error *error)
+static bool run_probe(struct outcome *outcome, struct device *device,
+                      const struct engine_options *options, const struct probe *probe,
+                      struct depth depth, int side, struct error *error)
 {
     struct scene scene;
     scene_init(&scene);
     set_scene(&scene, probe, depth.radius, side);
     struct backend *backends[2] = {cpu_open(options->simd, 1), &device->backend};
     struct batch batches[2] = {fresh_square(side), fresh_square(side)};
-    struct plan_request request = {.limit = formulas[probe->formula].escapes ? 3000 : 200, .outputs = OUTPUT_FRACTION};
+    struct plan_request request = {.limit = formulas[probe->formula].escapes ? 3000 : 200,
+                                   .outputs = OUTPUT_FRACTION};
     struct watch watch = {0};
     bool done = true;
     for (int i = 0; i < 2 && done; i++) {
@@ -95,13 +103,16 @@ static bool run_probe(struct outcome *outcome, struct device *device, const stru
         double began = clock_seconds();
         done = done && backends[i]->advance(backends[i], 0, &plan, &batches[i], &watch, error);
         if (i == 0)
-            *outcome = (struct outcome){.cpu_seconds = (clock_seconds() - began) / (options->threads ? options->threads : cpu_count())};
+            *outcome = (struct outcome){.cpu_seconds =
+                                            (clock_seconds() - began) /
+                                            (options->threads ? options->threads : cpu_count())};
         outcome->kernel = plan.kernel, outcome->narrow = plan.tables && plan.tables->floats.orbit;
         planner_free(&planner);
     }
     outcome->pixels = batches[0].count, outcome->gpu_seconds = device->streams[0].seconds;
     for (uint32_t i = 0; i < outcome->pixels; i++)
-        outcome->different += !samples_agree(&batches[0].samples[i], &batches[1].samples[i], request.limit);
+        outcome->different +=
+            !samples_agree(&batches[0].samples[i], &batches[1].samples[i], request.limit);
     batch_free(&batches[0]);
     batch_free(&batches[1]);
     backends[0]->close(backends[0]);
@@ -136,8 +147,9 @@ bool probe_agrees(struct device *device, const struct engine_options *options, s
             if (!run_probe(&outcome, device, options, probe, depths[i], QUICK_SIDE, error))
                 return false;
             if (!outcome_agrees(&outcome))
-                return FAIL(error, "%s disagrees with the CPU on %u of %u probe pixels (%s, %s)", device->backend.name,
-                            outcome.different, outcome.pixels, probe->name, type_name(&outcome));
+                return FAIL(error, "%s disagrees with the CPU on %u of %u probe pixels (%s, %s)",
+                            device->backend.name, outcome.different, outcome.pixels, probe->name,
+                            type_name(&outcome));
         }
     return true;
 }
@@ -148,13 +160,16 @@ bool probe_race(struct device *device, const struct engine_options *options, str
     const struct {
         const struct probe *probe;
         struct depth depth;
-    } races[] = {{&seahorse, {"0.05", false}},   {&seahorse, {"1e-7", false}}, {&seahorse, {"1e-7", narrow}},
-                 {&seahorse, {"1e-14", narrow}}, {&probes[1], {"4", false}},   {&probes[2], {"3", false}}};
+    } races[] = {{&seahorse, {"0.05", false}},  {&seahorse, {"1e-7", false}},
+                 {&seahorse, {"1e-7", narrow}}, {&seahorse, {"1e-14", narrow}},
+                 {&probes[1], {"4", false}},    {&probes[2], {"3", false}}};
     for (size_t i = 0; i < COUNT_OF(races); i++) {
         /* A device that crawls through a small tile need not be given a large one. */
         struct outcome outcome;
-        if (!run_probe(&outcome, device, options, races[i].probe, races[i].depth, QUICK_SIDE, error) ||
-            (outcome.gpu_seconds < 0.02 && !run_probe(&outcome, device, options, races[i].probe, races[i].depth, RACE_SIDE, error)))
+        if (!run_probe(&outcome, device, options, races[i].probe, races[i].depth, QUICK_SIDE,
+                       error) ||
+            (outcome.gpu_seconds < 0.02 && !run_probe(&outcome, device, options, races[i].probe,
+                                                      races[i].depth, RACE_SIDE, error)))
             return false;
         device->slower[outcome.kernel] |= outcome.gpu_seconds > outcome.cpu_seconds;
     }
@@ -166,7 +181,8 @@ bool probe_race(struct device *device, const struct engine_options *options, str
 
 bool probe_report(struct device *device, const struct engine_options *options, FILE *out)
 {
-    fprintf(out, "  %-15s %-7s %-13s %9s %10s %10s\n", "formula", "radius", "type", "different", "GPU Mpx/s", "CPU Mpx/s");
+    fprintf(out, "  %-15s %-7s %-13s %9s %10s %10s\n", "formula", "radius", "type", "different",
+            "GPU Mpx/s", "CPU Mpx/s");
     bool agreed = true;
     for (const struct probe *probe = probes; probe < probes + COUNT_OF(probes); probe++)
         for (size_t i = 0; i < depth_count(probe); i++) {
@@ -176,9 +192,12 @@ bool probe_report(struct device *device, const struct engine_options *options, F
                 fprintf(out, "  failed: %s\n", error.text);
                 return false;
             }
-            fprintf(out, "  %-15s %-7s %-13s %8.2f%% %10.1f %10.1f  %s\n", probe->name, depths[i].radius, type_name(&outcome),
-                    100.0 * outcome.different / outcome.pixels, outcome.pixels / outcome.gpu_seconds / 1e6,
-                    outcome.pixels / outcome.cpu_seconds / 1e6, outcome_agrees(&outcome) ? "ok" : "WRONG");
+            fprintf(out, "  %-15s %-7s %-13s %8.2f%% %10.1f %10.1f  %s\n", probe->name,
+                    depths[i].radius, type_name(&outcome),
+                    100.0 * outcome.different / outcome.pixels,
+                    outcome.pixels / outcome.gpu_seconds / 1e6,
+                    outcome.pixels / outcome.cpu_seconds / 1e6,
+                    outcome_agrees(&outcome) ? "ok" : "WRONG");
             agreed &= outcome_agrees(&outcome);
         }
     return agreed;

@@ -23,17 +23,20 @@ struct job {
 /* The device's copy of something in the pinned arena. */
 static CUdeviceptr twin(const struct job *job, const void *host)
 {
-    return job->stream->device + (CUdeviceptr)((const char *)host - (const char *)job->stream->host);
+    return job->stream->device +
+           (CUdeviceptr)((const char *)host - (const char *)job->stream->host);
 }
 
 static bool upload(const struct job *job, const void *host, size_t size)
 {
-    return !size || DRIVER_TRY(job->driver, job->error, upload, twin(job, host), host, size, job->stream->handle);
+    return !size || DRIVER_TRY(job->driver, job->error, upload, twin(job, host), host, size,
+                               job->stream->handle);
 }
 
 static bool download(const struct job *job, void *host, size_t size)
 {
-    return DRIVER_TRY(job->driver, job->error, download, host, twin(job, host), size, job->stream->handle);
+    return DRIVER_TRY(job->driver, job->error, download, host, twin(job, host), size,
+                      job->stream->handle);
 }
 
 static bool mark_time(const struct job *job, CUevent event)
@@ -44,8 +47,10 @@ static bool mark_time(const struct job *job, CUevent event)
 /* Waits for the stream, and gives the time since `began`. */
 static bool finish(const struct job *job, CUevent began, float *milliseconds)
 {
-    return mark_time(job, job->stream->ended) && DRIVER_TRY(job->driver, job->error, event_wait, job->stream->ended) &&
-           DRIVER_TRY(job->driver, job->error, event_elapsed, milliseconds, began, job->stream->ended);
+    return mark_time(job, job->stream->ended) &&
+           DRIVER_TRY(job->driver, job->error, event_wait, job->stream->ended) &&
+           DRIVER_TRY(job->driver, job->error, event_elapsed, milliseconds, began,
+                      job->stream->ended);
 }
 
 /* A generous count of the operations in one step. */
@@ -57,14 +62,17 @@ static double step_cost(const struct params *params, enum kernel kernel)
     return kernel == KERNEL_DIRECT_32 || kernel == KERNEL_DIRECT_64 ? cost : 8 * cost;
 }
 
-static bool launch_slice(const struct job *job, enum kernel kernel, struct launch launch, uint32_t most_threads)
+static bool launch_slice(const struct job *job, enum kernel kernel, struct launch launch,
+                         uint32_t most_threads)
 {
     size_t size = sizeof launch;
-    void *extra[] = {CU_LAUNCH_PARAM_BUFFER_POINTER, &launch, CU_LAUNCH_PARAM_BUFFER_SIZE, &size, CU_LAUNCH_PARAM_END};
+    void *extra[] = {CU_LAUNCH_PARAM_BUFFER_POINTER, &launch, CU_LAUNCH_PARAM_BUFFER_SIZE, &size,
+                     CU_LAUNCH_PARAM_END};
     for (uint32_t left = launch.count; left; left -= launch.count, launch.pixels += launch.count) {
         launch.count = MIN(left, most_threads);
         if (!DRIVER_TRY(job->driver, job->error, launch, job->device->functions[kernel],
-                        (unsigned)divide_up(launch.count, LAUNCH_BLOCK), 1, 1, LAUNCH_BLOCK, 1, 1, 0, job->stream->handle, NULL, extra))
+                        (unsigned)divide_up(launch.count, LAUNCH_BLOCK), 1, 1, LAUNCH_BLOCK, 1, 1,
+                        0, job->stream->handle, NULL, extra))
             return false;
     }
     return true;
@@ -78,7 +86,8 @@ static bool run_list(const struct job *job, enum kernel kernel, int list, uint32
                             .points = device_pointer(twin(job, host->points)),
                             .samples = device_pointer(twin(job, host->samples)),
                             .progress = device_pointer(twin(job, host->progress)),
-                            .lists[LIST_DOUBTFUL] = device_pointer(twin(job, host->lists[DOUBTFUL])),
+                            .lists[LIST_DOUBTFUL] =
+                                device_pointer(twin(job, host->lists[DOUBTFUL])),
                             .lengths = device_pointer(twin(job, host->lengths))};
     launch.params.program = device_pointer(twin(job, &host->program));
     if (job->plan->tables)
@@ -93,14 +102,17 @@ static bool run_list(const struct job *job, enum kernel kernel, int list, uint32
         launch.count = count, launch.budget = (int32_t)budget;
         host->lengths[LIST_NEXT] = 0;
         float milliseconds;
-        if (!upload(job, host->lengths, sizeof host->lengths) || !mark_time(job, job->stream->slice_began) ||
+        if (!upload(job, host->lengths, sizeof host->lengths) ||
+            !mark_time(job, job->stream->slice_began) ||
             !launch_slice(job, kernel, launch, (uint32_t)MAX(steps, LAUNCH_BLOCK)) ||
-            !download(job, host->lengths, sizeof host->lengths) || !finish(job, job->stream->slice_began, &milliseconds))
+            !download(job, host->lengths, sizeof host->lengths) ||
+            !finish(job, job->stream->slice_began, &milliseconds))
             return false;
         if (host->lengths[LIST_NEXT] > count || host->lengths[LIST_DOUBTFUL] > BATCH_MAX)
             return FAIL(job->error, "the GPU returned more pixels than it was given");
         count = host->lengths[LIST_NEXT], list = next;
-        budget = CLAMP(budget * fmin(SLICE_MILLISECONDS / fmax(milliseconds, 1e-3), MOST_GROWTH), 1, MOST_BUDGET);
+        budget = CLAMP(budget * fmin(SLICE_MILLISECONDS / fmax(milliseconds, 1e-3), MOST_GROWTH), 1,
+                       MOST_BUDGET);
     }
     return true;
 }
@@ -133,8 +145,10 @@ static int64_t send_batch(const struct job *job, const struct batch *batch, bool
     memcpy(host->samples, batch->samples, batch->count * sizeof *batch->samples);
     if (job->plan->kernel == KERNEL_NEWTON)
         host->program = *job->plan->params.program;
-    bool sent = upload(job, &host->program, job->plan->kernel == KERNEL_NEWTON ? sizeof host->program : 0) &&
-                upload(job, host->lists[0], count * sizeof count) && upload(job, host->lists[DOUBTFUL], *doubtful * sizeof count) &&
+    bool sent = upload(job, &host->program,
+                       job->plan->kernel == KERNEL_NEWTON ? sizeof host->program : 0) &&
+                upload(job, host->lists[0], count * sizeof count) &&
+                upload(job, host->lists[DOUBTFUL], *doubtful * sizeof count) &&
                 upload(job, host->points, batch->count * sizeof *host->points) &&
                 upload(job, host->samples, batch->count * sizeof *host->samples) &&
                 upload(job, host->progress, resumes ? batch->count * sizeof *host->progress : 0);
@@ -146,13 +160,15 @@ static bool receive_batch(const struct job *job, const struct batch *batch)
     struct stream *stream = job->stream;
     struct arena *host = stream->host;
     float milliseconds;
-    if (!download(job, host->samples, batch->count * sizeof *host->samples) || !finish(job, stream->batch_began, &milliseconds))
+    if (!download(job, host->samples, batch->count * sizeof *host->samples) ||
+        !finish(job, stream->batch_began, &milliseconds))
         return false;
     /* Progress is six times the size of a sample, and seldom needed. */
     bool lasts = job->plan->params.outputs & OUTPUT_LAST, needed = lasts;
     for (uint32_t i = 0; i < batch->count && !needed; i++)
         needed = has_progress(&host->samples[i]);
-    if (needed && (!download(job, host->progress, batch->count * sizeof *host->progress) || !finish(job, stream->batch_began, &milliseconds)))
+    if (needed && (!download(job, host->progress, batch->count * sizeof *host->progress) ||
+                   !finish(job, stream->batch_began, &milliseconds)))
         return false;
     stream->seconds = milliseconds / 1000;
 
@@ -166,18 +182,22 @@ static bool receive_batch(const struct job *job, const struct batch *batch)
     return true;
 }
 
-bool device_advance(struct backend *backend, int worker, const struct plan *plan, const struct batch *batch,
-                    const struct watch *watch, struct error *error)
+bool device_advance(struct backend *backend, int worker, const struct plan *plan,
+                    const struct batch *batch, const struct watch *watch, struct error *error)
 {
     struct device *device = (struct device *)backend;
     struct job job = {device, &device->streams[worker], &device->driver, plan, watch, error};
     if (!batch->count)
         return true;
-    if (!DRIVER_TRY(job.driver, error, context_set, device->context) || !device_prepare_stream(device, job.stream, error) ||
-        (plan->tables && !device_load_tables(device, job.stream, plan->tables, error)) || !mark_time(&job, job.stream->batch_began))
+    if (!DRIVER_TRY(job.driver, error, context_set, device->context) ||
+        !device_prepare_stream(device, job.stream, error) ||
+        (plan->tables && !device_load_tables(device, job.stream, plan->tables, error)) ||
+        !mark_time(&job, job.stream->batch_began))
         return false;
     bool narrow = plan->tables && plan->tables->floats.orbit;
     int64_t count = send_batch(&job, batch, narrow);
-    return count >= 0 && run_list(&job, narrow ? KERNEL_DEEP_32 : plan->kernel, 0, (uint32_t)count) &&
-           run_list(&job, KERNEL_DEEP_64, DOUBTFUL, job.stream->host->lengths[LIST_DOUBTFUL]) && receive_batch(&job, batch);
+    return count >= 0 &&
+           run_list(&job, narrow ? KERNEL_DEEP_32 : plan->kernel, 0, (uint32_t)count) &&
+           run_list(&job, KERNEL_DEEP_64, DOUBTFUL, job.stream->host->lengths[LIST_DOUBTFUL]) &&
+           receive_batch(&job, batch);
 }

@@ -1,5 +1,6 @@
 /* Feeds the warps: each thread takes one pixel for one slice. Those left unfinished are listed, so
- * the next slice runs them side by side, with no idle threads between. The .cu file sets REAL_BITS. */
+ * the next slice runs them side by side, with no idle threads between. The .cu file sets REAL_BITS.
+ */
 #pragma once
 
 #include "gpu/launch.h"
@@ -36,31 +37,36 @@ KERNEL void thread_finish(const struct launch *launch, uint32_t pixel, struct sa
     launch->samples[pixel] = sample;
 }
 
-KERNEL struct sample direct_thread(const struct params *params, struct point point, bool fresh, struct progress *progress, int budget)
+KERNEL struct sample direct_thread(const struct params *params, struct point point, bool fresh,
+                                   struct progress *progress, int budget)
 {
     struct rule rule = rule_of(params);
     return WITH_CONSTANT_RULE(rule, direct_single, params, point, fresh, progress, budget);
 }
 
-KERNEL struct sample deep_thread(const struct params *params, struct point point, bool fresh, struct progress *progress, int budget)
+KERNEL struct sample deep_thread(const struct params *params, struct point point, bool fresh,
+                                 struct progress *progress, int budget)
 {
     struct rule rule = rule_of(params);
     rule.slopes |= REAL_BITS == 32; /* the doubt is measured against them */
-    return TYPED(WITH_CONSTANT_RULE, WITH_COMMON_RULE)(rule, deep_single, params, point, fresh, progress, budget);
+    return TYPED(WITH_CONSTANT_RULE, WITH_COMMON_RULE)(rule, deep_single, params, point, fresh,
+                                                       progress, budget);
 }
 
 #if REAL_BITS == 64
 #include "render/kernel/newton.h"
 #include "render/kernel/tower.h"
 
-KERNEL struct sample settle_thread(const struct params *params, struct point point, bool fresh, struct progress *progress, int budget)
+KERNEL struct sample settle_thread(const struct params *params, struct point point, bool fresh,
+                                   struct progress *progress, int budget)
 {
     bool tower = params->formula == FORMULA_TOWER;
     cplx place = place_of(params, point), log_place = tower ? cplx_log(place) : place;
     struct walk walk = {place, place, 0, 0, 0, SAMPLE_PAUSED};
     if (!fresh) {
         walk.z = cplx_from(progress->z), walk.mark = cplx_from(progress->mark);
-        walk.steps = (real)progress->steps, walk.age = progress->slope[0], walk.close = progress->slope[1];
+        walk.steps = (real)progress->steps, walk.age = progress->slope[0],
+        walk.close = progress->slope[1];
     }
     walk_start(&walk, fresh, tower ? cplx_of(1, 0) : place);
     for (; budget > 0 && walk_is_live(&walk); budget--) {
@@ -71,7 +77,9 @@ KERNEL struct sample settle_thread(const struct params *params, struct point poi
     }
     cplx_to(progress->z, walk.z);
     cplx_to(progress->mark, walk.mark);
-    progress->steps = (int64_t)walk.steps, progress->slope[0] = walk.age, progress->slope[1] = walk.close;
-    return sample_make((int64_t)walk.count, tower ? walk.steps : newton_fraction(&walk), walk.z.re, walk.z.im);
+    progress->steps = (int64_t)walk.steps, progress->slope[0] = walk.age,
+    progress->slope[1] = walk.close;
+    return sample_make((int64_t)walk.count, tower ? walk.steps : newton_fraction(&walk), walk.z.re,
+                       walk.z.im);
 }
 #endif

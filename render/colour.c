@@ -36,9 +36,10 @@ uint8_t light_to_srgb(float light)
 
 bool look_equal(const struct look *a, const struct look *b)
 {
-    return a->mapping == b->mapping && a->shading == b->shading && a->basins == b->basins && a->density == b->density &&
-           a->offset == b->offset && a->banded == b->banded && a->palette.cyclic == b->palette.cyclic &&
-           a->palette.count == b->palette.count && !memcmp(a->palette.colours, b->palette.colours, 3 * (size_t)a->palette.count);
+    return a->mapping == b->mapping && a->shading == b->shading && a->basins == b->basins &&
+           a->density == b->density && a->offset == b->offset && a->banded == b->banded &&
+           a->palette.cyclic == b->palette.cyclic && a->palette.count == b->palette.count &&
+           !memcmp(a->palette.colours, b->palette.colours, 3 * (size_t)a->palette.count);
 }
 
 int look_outputs(const struct look *look, const struct scene *scene)
@@ -47,7 +48,8 @@ int look_outputs(const struct look *look, const struct scene *scene)
     return OUTPUT_FRACTION | (slopes ? OUTPUT_SLOPE : 0);
 }
 
-struct paint paint_make(const struct look *look, const struct scene *scene, const struct survey *survey)
+struct paint paint_make(const struct look *look, const struct scene *scene,
+                        const struct survey *survey)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_light_tables);
@@ -68,15 +70,21 @@ struct paint paint_make(const struct look *look, const struct scene *scene, cons
         style = look->basins == BASINS_ROOT ? PAINT_ROOT : PAINT_SHADED_ROOT;
     double base = style == PAINT_CYCLE ? 0 : fmax(floor(tone->least), 0);
     /* Bands take the value that the smooth count has in the middle of one. */
-    double middle = formulas[scene->formula].escapes ? 0.5 - log(log(scene->escape_radius)) / log(scene->power) : -0.5;
-    struct paint paint = {
-        .palette = &look->palette, .style = style,
-        .shading = formulas[scene->formula].escapes ? (int)look->shading : 0,
-        .banded = look->banded && style != PAINT_CYCLE, .ranked = look->mapping == MAPPING_HISTOGRAM,
-        .limit = survey->limit, .base = (int64_t)base,
-        .per_knee = (float)(1 / knee), .per_log = (float)(1 / log1p(range / knee)),
-        .density = (float)(look->density * (style == PAINT_VALUE ? cycles : 1)),
-        .offset = (float)fmod(look->offset, 2), .slope_scale = (float)log(scene->power)};
+    double middle = formulas[scene->formula].escapes
+                        ? 0.5 - log(log(scene->escape_radius)) / log(scene->power)
+                        : -0.5;
+    struct paint paint = {.palette = &look->palette,
+                          .style = style,
+                          .shading = formulas[scene->formula].escapes ? (int)look->shading : 0,
+                          .banded = look->banded && style != PAINT_CYCLE,
+                          .ranked = look->mapping == MAPPING_HISTOGRAM,
+                          .limit = survey->limit,
+                          .base = (int64_t)base,
+                          .per_knee = (float)(1 / knee),
+                          .per_log = (float)(1 / log1p(range / knee)),
+                          .density = (float)(look->density * (style == PAINT_VALUE ? cycles : 1)),
+                          .offset = (float)fmod(look->offset, 2),
+                          .slope_scale = (float)log(scene->power)};
     paint.least = (float)(tone->least - base - (paint.banded ? middle : 0));
     memcpy(paint.ranks, tone->ranks, sizeof paint.ranks);
     return paint;
@@ -92,10 +100,12 @@ static float fractional(float value)
 void palette_at(const struct palette *palette, float place, float rgb[3])
 {
     /* A ramp repeats by running back and forth. */
-    float position = palette->cyclic ? fractional(place) * (float)palette->count
-                                     : (1 - fabsf(2 * fractional(place / 2) - 1)) * (float)(palette->count - 1);
+    float position = palette->cyclic
+                         ? fractional(place) * (float)palette->count
+                         : (1 - fabsf(2 * fractional(place / 2) - 1)) * (float)(palette->count - 1);
     int below = MIN((int)position, palette->count - 1);
-    const uint8_t *from = palette->colours[below], *to = palette->colours[below + 1 < palette->count ? below + 1 : 0];
+    const uint8_t *from = palette->colours[below],
+                  *to = palette->colours[below + 1 < palette->count ? below + 1 : 0];
     for (int i = 0; i < 3; i++)
         rgb[i] = (float)from[i] + (float)(to[i] - from[i]) * (position - (float)below);
 }
@@ -116,7 +126,8 @@ static float level_of(const struct paint *paint, const struct sample *sample)
     if (paint->ranked) {
         float position = CLAMP(level, 0, 1) * TONE_RANKS;
         int below = MIN((int)position, TONE_RANKS - 1);
-        level = paint->ranks[below] + (paint->ranks[below + 1] - paint->ranks[below]) * (position - (float)below);
+        level = paint->ranks[below] +
+                (paint->ranks[below + 1] - paint->ranks[below]) * (position - (float)below);
     }
     return level;
 }
@@ -171,8 +182,8 @@ void paint_sample(const struct paint *paint, const struct sample *sample, float 
         rgb[i] = MIN(rgb[i] * brightness, 255);
 }
 
-void paint_row(const struct paint *paint, const struct sample *samples, size_t stride, int oversample,
-               int width, uint8_t *rgb)
+void paint_row(const struct paint *paint, const struct sample *samples, size_t stride,
+               int oversample, int width, uint8_t *rgb)
 {
     float colour[3], share = 1 / (float)(oversample * oversample);
     for (int x = 0; x < width && oversample == 1; x++) {
@@ -184,7 +195,9 @@ void paint_row(const struct paint *paint, const struct sample *samples, size_t s
         float light[3] = {0};
         for (int down = 0; down < oversample; down++)
             for (int across = 0; across < oversample; across++) {
-                paint_sample(paint, &samples[(size_t)down * stride + (size_t)(x * oversample + across)], colour);
+                paint_sample(paint,
+                             &samples[(size_t)down * stride + (size_t)(x * oversample + across)],
+                             colour);
                 for (int i = 0; i < 3; i++)
                     light[i] += light_from_srgb(colour[i]);
             }

@@ -40,8 +40,8 @@ struct paint {
     enum paint_style style;
     int shading; /* enum shading, as bits */
     bool banded, ranked;
-    int64_t limit, base; /* counts are measured from the base, to keep floats exact */
-    float least;         /* from the base */
+    int64_t limit, base;     /* counts are measured from the base, to keep floats exact */
+    float least;             /* from the base */
     float per_knee, per_log; /* level = log1p((value - least) per_knee) per_log */
     float density, offset;
     float slope_scale;
@@ -49,13 +49,14 @@ struct paint {
 };
 
 /* The paint borrows the look's palette. */
-struct paint paint_make(const struct look *look, const struct scene *scene, const struct survey *survey);
+struct paint paint_make(const struct look *look, const struct scene *scene,
+                        const struct survey *survey);
 /* sRGB, from 0 to 255. */
 void paint_sample(const struct paint *paint, const struct sample *sample, float rgb[3]);
 /* Writes `width` RGB pixels. Each is the mean, in linear light, of oversample x oversample samples
  * in rows `stride` apart. */
-void paint_row(const struct paint *paint, const struct sample *samples, size_t stride, int oversample,
-               int width, uint8_t *rgb);
+void paint_row(const struct paint *paint, const struct sample *samples, size_t stride,
+               int oversample, int width, uint8_t *rgb);
 /* Writes a linear RGB colour, up to FULL_LIGHT, for each sample. */
 void paint_light(const struct paint *paint, const struct sample *samples, int count, uint16_t *rgb);
 /* The colour at `place`, 0 to 1 along the palette and repeating beyond. */

@@ -67,7 +67,8 @@ static char *write_digits(const mpfr_t value, long count)
 
 char *decimal_write(const mpfr_t value)
 {
-    return write_digits(value, (long)((double)(mpfr_get_prec(value) - SPARE_BITS) / BITS_PER_DIGIT));
+    return write_digits(value,
+                        (long)((double)(mpfr_get_prec(value) - SPARE_BITS) / BITS_PER_DIGIT));
 }
 
 void decimal_widen(mpfr_t result, const mpfr_t value, mpfr_prec_t bits)

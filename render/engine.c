@@ -34,7 +34,8 @@ struct run {
 struct batch batch_create(uint32_t count)
 {
     return (struct batch){count, allocate(count, sizeof(struct point)),
-                          allocate(count, sizeof(struct sample)), allocate(count, sizeof(struct progress))};
+                          allocate(count, sizeof(struct sample)),
+                          allocate(count, sizeof(struct progress))};
 }
 
 void batch_free(struct batch *batch)
@@ -47,7 +48,8 @@ void batch_free(struct batch *batch)
 
 static struct batch batch_slice(const struct batch *batch, size_t first, uint32_t count)
 {
-    return (struct batch){count, batch->points + first, batch->samples + first, batch->progress + first};
+    return (struct batch){count, batch->points + first, batch->samples + first,
+                          batch->progress + first};
 }
 
 static void announce_fallback(const struct engine *engine, const struct error *cause)
@@ -73,7 +75,8 @@ struct engine *engine_create(const struct engine_options *options, struct error 
     if (options->gpu_required && !(gpu = options->open_gpu(options, error)))
         return NULL;
     struct backend *cpu = cpu_open(options->simd, options->threads);
-    struct engine *engine = allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->batches);
+    struct engine *engine =
+        allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->batches);
     engine->options = *options, engine->cpu = cpu, engine->gpu = gpu;
     engine->team = team_create(cpu->workers, options->interactive);
     if (options->open_gpu && !gpu) {
@@ -201,7 +204,8 @@ static uint32_t copy_batch(const struct batch *to, const struct batch *from)
 static struct batch item_of(const struct whole_batch *whole, size_t item)
 {
     size_t first = item * whole->item_size;
-    return batch_slice(whole->batch, first, (uint32_t)MIN(whole->item_size, whole->batch->count - first));
+    return batch_slice(whole->batch, first,
+                       (uint32_t)MIN(whole->item_size, whole->batch->count - first));
 }
 
 static uint32_t fill_from_batch(void *context, size_t item, const struct batch *batch)

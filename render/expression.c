@@ -66,8 +66,10 @@ static struct operand emit(struct parser *p, enum operation operation, double co
         return complain(p, "more than 16 values wait at once; nest less deeply");
     if (p->program->length == PROGRAM_MAX_LENGTH)
         return complain(p, "more than 256 operations");
-    p->program->code[p->program->length++] = (struct instruction){
-        operation, operation == OP_WHOLE_POWER ? (int)creal(value) : 0, {creal(value), cimag(value)}};
+    p->program->code[p->program->length++] =
+        (struct instruction){operation,
+                             operation == OP_WHOLE_POWER ? (int)creal(value) : 0,
+                             {creal(value), cimag(value)}};
     return on_stack;
 }
 
@@ -84,7 +86,8 @@ static struct operand multiply(struct parser *p, struct operand a, struct operan
         return constant(p, a.value * b.value);
     if (a.value + b.value == 1)
         return on_stack;
-    return emit(p, a.constant || b.constant ? OP_MULTIPLY_CONSTANT : OP_MULTIPLY, a.value + b.value);
+    return emit(p, a.constant || b.constant ? OP_MULTIPLY_CONSTANT : OP_MULTIPLY,
+                a.value + b.value);
 }
 
 static struct operand negate(struct parser *p, struct operand a)
@@ -97,7 +100,8 @@ static struct operand divide(struct parser *p, struct operand a, struct operand 
     if (b.constant && b.value == 0)
         return complain(p, "division by zero");
     if (b.constant)
-        return a.constant ? constant(p, a.value / b.value) : multiply(p, a, constant(p, 1 / b.value));
+        return a.constant ? constant(p, a.value / b.value)
+                          : multiply(p, a, constant(p, 1 / b.value));
     return a.constant ? multiply(p, a, emit(p, OP_INVERT, 0)) : emit(p, OP_DIVIDE, 0);
 }
 
@@ -144,7 +148,8 @@ static const struct function *looking_at_function(struct parser *p)
 /* A number cannot follow a factor: "z 2" and "1.2.3" are more likely slips than products. */
 static bool looking_at_factor(struct parser *p)
 {
-    return looking_at(p, "(") || looking_at(p, "π") || (!p->failed && isalpha((unsigned char)*p->at));
+    return looking_at(p, "(") || looking_at(p, "π") ||
+           (!p->failed && isalpha((unsigned char)*p->at));
 }
 
 static struct operand parse_number(struct parser *p)
@@ -191,9 +196,10 @@ static struct operand parse_atom(struct parser *p)
         return constant(p, I);
     if (accept(p, "e"))
         return constant(p, exp(1));
-    return complain(p, isalpha((unsigned char)*p->at)
-                           ? "an unknown name (use z i pi e sin cos tan sinh cosh tanh exp log sqrt)"
-                           : "expected z, a number, a function or (");
+    return complain(p,
+                    isalpha((unsigned char)*p->at)
+                        ? "an unknown name (use z i pi e sin cos tan sinh cosh tanh exp log sqrt)"
+                        : "expected z, a number, a function or (");
 }
 
 static struct operand parse_exponent(struct parser *p, struct operand base)

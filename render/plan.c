@@ -31,13 +31,15 @@ static enum kernel choose_kernel(const struct scene *scene, const struct plan_re
     if (!formulas[scene->formula].escapes)
         return scene->formula == FORMULA_TOWER ? KERNEL_TOWER : KERNEL_NEWTON;
     /* Arrays of doubles deserve doubles, and the first iterate outside must fit the type. */
-    bool floats = !(request->outputs & OUTPUT_LAST) && scene->power * log2(scene->escape_radius) < 60 &&
+    bool floats = !(request->outputs & OUTPUT_LAST) &&
+                  scene->power * log2(scene->escape_radius) < 60 &&
                   scene->power * log2(4 * wide_double(scene->radius) * scene->stretch) < 60;
     if (floats && view_fits_in(scene, request->oversample, FLT_MANT_DIG))
         return KERNEL_DIRECT_32;
     bool detour = floats && request->slow_doubles && request->limit <= NARROW_MAX_ITERATIONS &&
                   wide_double(scene->radius) < 1;
-    return !detour && view_fits_in(scene, request->oversample, DBL_MANT_DIG) ? KERNEL_DIRECT_64 : KERNEL_DEEP_64;
+    return !detour && view_fits_in(scene, request->oversample, DBL_MANT_DIG) ? KERNEL_DIRECT_64
+                                                                             : KERNEL_DEEP_64;
 }
 
 /* How a view stands to a reference. */
@@ -48,7 +50,8 @@ struct standing {
     double pixels;         /* the most that a delta exceeds the spacing of its neighbours */
 };
 
-static struct standing stand(const struct reference *reference, const struct scene *scene, int oversample)
+static struct standing stand(const struct reference *reference, const struct scene *scene,
+                             int oversample)
 {
     struct standing s = {.pixel = wide_times(view_narrow_pixel(scene), 1.0 / oversample)};
     for (int i = 0; i < 2; i++)
@@ -64,8 +67,9 @@ static struct standing stand(const struct reference *reference, const struct sce
 static bool reference_serves(const struct reference *reference, const struct scene *scene,
                              const struct plan_request *request, bool narrow)
 {
-    if (!reference || !scene_same_fractal(&reference->scene, scene) || reference->narrow != narrow ||
-        reference->horizon < request->limit || reference->scene.stretch != scene->stretch ||
+    if (!reference || !scene_same_fractal(&reference->scene, scene) ||
+        reference->narrow != narrow || reference->horizon < request->limit ||
+        reference->scene.stretch != scene->stretch ||
         reference->scene.stretch_angle != scene->stretch_angle)
         return false;
     struct standing s = stand(reference, scene, request->oversample);
@@ -82,7 +86,8 @@ static bool plan_deep(struct plan *plan, struct planner *planner, const struct s
     bool narrow = request->slow_doubles && !(request->outputs & OUTPUT_LAST) &&
                   scene->power * log2(scene->escape_radius) < 60;
     if (!reference_serves(planner->reference, scene, request, narrow)) {
-        int64_t horizon = request->exploring ? MAX(8 * request->limit, EXPLORING_HORIZON) : request->limit;
+        int64_t horizon =
+            request->exploring ? MAX(8 * request->limit, EXPLORING_HORIZON) : request->limit;
         int spare_bits = request->exploring && !scene->julia ? FARTHEST_BITS : 4;
         struct reference_request wanted = {scene, horizon, spare_bits, narrow};
         planner_free(planner);
@@ -99,7 +104,8 @@ static bool plan_deep(struct plan *plan, struct planner *planner, const struct s
     struct tables *tables = planner->tables;
     if (!tables || !wide_equal(tables->reach, reach) || tables->tolerance != tolerance) {
         tables_destroy(tables);
-        tables = planner->tables = tables_create(planner->reference, reach, tolerance, watch, error);
+        tables = planner->tables =
+            tables_create(planner->reference, reach, tolerance, watch, error);
         if (!tables)
             return false;
     }
@@ -123,10 +129,14 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
 
     struct params *params = &plan->params;
     double radius = scene->escape_radius;
-    *params = (struct params){.formula = scene->formula, .power = scene->power, .outputs = r.outputs,
+    *params = (struct params){.formula = scene->formula,
+                              .power = scene->power,
+                              .outputs = r.outputs,
                               .exponent = kernel == KERNEL_DEEP_64 ? (int32_t)pixel.exponent : 0,
-                              .julia = scene_is_julia(scene), .limit = r.limit,
-                              .bailout = radius * radius, .program = &planner->program};
+                              .julia = scene_is_julia(scene),
+                              .limit = r.limit,
+                              .bailout = radius * radius,
+                              .program = &planner->program};
     struct affine axes = view_axes(scene);
     for (int i = 0; i < 4; i++)
         params->axes[i] = axes.m[i] * wide_in_units(pixel, params->exponent);
@@ -135,8 +145,8 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
         params->origin[i] = mpfr_get_d(scene->center[i], MPFR_RNDN);
         params->constant[i] = mpfr_get_d(scene->constant[i], MPFR_RNDN);
     }
-    params->leaps = !params->julia ||
-                    hypot(params->constant[0], params->constant[1]) <= pow(radius, scene->power) - radius;
+    params->leaps = !params->julia || hypot(params->constant[0], params->constant[1]) <=
+                                          pow(radius, scene->power) - radius;
 
     if (kernel == KERNEL_NEWTON)
         return expression_compile(&planner->program, scene->function, error);

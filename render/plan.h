@@ -6,7 +6,8 @@
 #include "render/scene.h"
 
 struct plan {
-    enum kernel kernel; /* never KERNEL_DEEP_32: a back end may use that if the tables have floats */
+    enum kernel
+        kernel; /* never KERNEL_DEEP_32: a back end may use that if the tables have floats */
     struct params params;
     const struct tables *tables; /* deep plans only */
     uint64_t lineage;            /* pixels resume only under a plan with the same */
@@ -15,8 +16,8 @@ struct plan {
 struct plan_request {
     int64_t limit;
     int outputs;
-    int oversample;   /* samples will be this many times closer than pixels; 0 means 1 */
-    bool exploring;   /* nearby views and higher limits will follow, so prepare for them */
+    int oversample;    /* samples will be this many times closer than pixels; 0 means 1 */
+    bool exploring;    /* nearby views and higher limits will follow, so prepare for them */
     bool slow_doubles; /* prefer float32 perturbation to doubles */
 };
 

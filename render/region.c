@@ -22,7 +22,8 @@ struct tile {
 
 static struct tile tile_of(const struct tiling *t, size_t item)
 {
-    int x = (int)(item % (size_t)t->columns) * t->side, y = (int)(item / (size_t)t->columns) * t->side;
+    int x = (int)(item % (size_t)t->columns) * t->side,
+        y = (int)(item / (size_t)t->columns) * t->side;
     return (struct tile){t->region->left + x, t->first + y, MIN(t->side, t->region->width - x),
                          MIN(t->side, t->rows - y)};
 }
@@ -68,7 +69,8 @@ static void collect_tile(void *context, size_t item, const struct batch *batch)
     }
     double share = (double)++t->finished / (double)t->tiles;
     if (region->stage)
-        watch_report(t->watch, region->stage, region->done_before + share * (region->done_after - region->done_before));
+        watch_report(t->watch, region->stage,
+                     region->done_before + share * (region->done_after - region->done_before));
 }
 
 /* The sum of the numbers of any two rows that mirror each other in the real axis, or -1. */
@@ -77,7 +79,8 @@ static int mirror_of(const struct plan *plan, const struct scene *scene, int ove
     const struct params *params = &plan->params;
     bool symmetric = (scene->formula == FORMULA_MANDELBROT || scene->formula == FORMULA_TRICORN) &&
                      (!params->julia || mpfr_zero_p(scene->constant[1]));
-    if (!symmetric || params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST) || params->axes[1] != 0 || params->axes[2] != 0)
+    if (!symmetric || params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST) || params->axes[1] != 0 ||
+        params->axes[2] != 0)
         return -1;
     struct wide row_height = wide_times(view_pixel(scene), view_axes(scene).m[3]);
     double sum = scene->height - 1 - 2 * wide_ratio(wide_from_mpfr(scene->center[1]), row_height);
@@ -89,9 +92,13 @@ static int mirror_of(const struct plan *plan, const struct scene *scene, int ove
 bool region_render(struct engine *engine, const struct plan *plan, const struct scene *scene,
                    const struct region *region, struct watch *watch, struct error *error)
 {
-    struct tiling t = {.region = region, .scene = scene, .watch = watch,
-                       .side = TILE_SAMPLES / region->oversample, .first = region->top,
-                       .rows = region->height, .mirror = mirror_of(plan, scene, region->oversample)};
+    struct tiling t = {.region = region,
+                       .scene = scene,
+                       .watch = watch,
+                       .side = TILE_SAMPLES / region->oversample,
+                       .first = region->top,
+                       .rows = region->height,
+                       .mirror = mirror_of(plan, scene, region->oversample)};
     /* Compute the longer side of the axis; the shorter is all mirrored in it. */
     int bottom = region->top + region->height - 1;
     if (t.mirror > 2 * region->top && t.mirror < 2 * bottom) {
@@ -101,7 +108,8 @@ bool region_render(struct engine *engine, const struct plan *plan, const struct 
     }
     t.columns = (int)divide_up(region->width, t.side);
     t.tiles = (size_t)t.columns * (size_t)divide_up(t.rows, t.side);
-    uint64_t samples = (uint64_t)region->width * (uint64_t)(t.rows * region->oversample * region->oversample);
+    uint64_t samples =
+        (uint64_t)region->width * (uint64_t)(t.rows * region->oversample * region->oversample);
     struct work work = {t.tiles, samples, &t, fill_tile, collect_tile};
     return engine_run(engine, plan, &work, watch, error);
 }

@@ -80,7 +80,8 @@ bool scene_check(const struct scene *scene, struct error *error)
         return FAIL(error, "julia: %s has no Julia sets; it accepts off", formula->name);
     if (!view_fits_in(scene, 1, DBL_MANT_DIG))
         return FAIL(error, "radius: %s runs out of precision here; it accepts about %.0e or more",
-                    formula->name, view_finest_pixel(scene, DBL_MANT_DIG) * scene->height * scene->stretch);
+                    formula->name,
+                    view_finest_pixel(scene, DBL_MANT_DIG) * scene->height * scene->stretch);
     return true;
 }
 
@@ -97,9 +98,10 @@ bool scene_same_fractal(const struct scene *a, const struct scene *b)
 
 bool scene_equal(const struct scene *a, const struct scene *b)
 {
-    return wide_equal(a->radius, b->radius) && a->rotation == b->rotation && a->stretch == b->stretch &&
-           a->stretch_angle == b->stretch_angle && a->axis_down == b->axis_down && a->width == b->width &&
-           a->height == b->height && a->iterations == b->iterations && scene_same_fractal(a, b) &&
+    return wide_equal(a->radius, b->radius) && a->rotation == b->rotation &&
+           a->stretch == b->stretch && a->stretch_angle == b->stretch_angle &&
+           a->axis_down == b->axis_down && a->width == b->width && a->height == b->height &&
+           a->iterations == b->iterations && scene_same_fractal(a, b) &&
            decimal_equal(a->center[0], b->center[0]) && decimal_equal(a->center[1], b->center[1]);
 }
 

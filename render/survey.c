@@ -36,7 +36,8 @@ bool survey_wants_more(const struct sample *samples, size_t count, const struct 
     if (open <= count / 1000 || limit >= MAX_AUTO_LIMIT)
         return false;
     if (!closed)
-        return limit < MAX(BLIND_LIMIT, plan->tables ? INT64_C(1024) * plan->tables->orbit_length : 0);
+        return limit <
+               MAX(BLIND_LIMIT, plan->tables ? INT64_C(1024) * plan->tables->orbit_length : 0);
     /* What stays open may be interior that no cycle proves. Stop when raising has ceased to pay:
      * at once if little is open, and after a second try if much is. */
     if (open <= count / 50)
@@ -77,7 +78,8 @@ struct tone survey_tone(const struct sample *samples, size_t count, const struct
     struct tone tone = {.least = INFINITY, .greatest = -INFINITY};
     size_t used = 0;
     for (size_t i = 0; i < count; i++) {
-        double value = (double)samples[i].fraction + (formula == FORMULA_TOWER ? 0 : (double)samples[i].count);
+        double value =
+            (double)samples[i].fraction + (formula == FORMULA_TOWER ? 0 : (double)samples[i].count);
         if (sample_count(&samples[i], formula, plan->params.limit) < 0 || !isfinite(value))
             continue;
         values[used++] = value;
@@ -106,17 +108,20 @@ struct tone survey_tone(const struct sample *samples, size_t count, const struct
 
 bool tone_equal(const struct tone *a, const struct tone *b)
 {
-    return a->least == b->least && a->greatest == b->greatest && a->median == b->median && a->high == b->high;
+    return a->least == b->least && a->greatest == b->greatest && a->median == b->median &&
+           a->high == b->high;
 }
 
 struct tone tone_mix(const struct tone *a, const struct tone *b, double share)
 {
     /* Ranges differ by orders of magnitude, so they mix geometrically. */
     struct tone mix = {.least = a->least + (b->least - a->least) * share};
-    const double *from[] = {&a->greatest, &a->median, &a->high}, *to[] = {&b->greatest, &b->median, &b->high};
+    const double *from[] = {&a->greatest, &a->median, &a->high},
+                 *to[] = {&b->greatest, &b->median, &b->high};
     double *result[] = {&mix.greatest, &mix.median, &mix.high};
     for (size_t i = 0; i < COUNT_OF(result); i++)
-        *result[i] = mix.least + pow(fmax(*from[i] - a->least, 1e-9), 1 - share) * pow(fmax(*to[i] - b->least, 1e-9), share);
+        *result[i] = mix.least + pow(fmax(*from[i] - a->least, 1e-9), 1 - share) *
+                                     pow(fmax(*to[i] - b->least, 1e-9), share);
     for (int i = 0; i <= TONE_RANKS; i++)
         mix.ranks[i] = a->ranks[i] + (b->ranks[i] - a->ranks[i]) * (float)share;
     return mix;
@@ -126,11 +131,13 @@ bool survey_run(struct survey *survey, struct engine *engine, const struct scene
                 struct plan_request request, struct watch *watch, struct error *error)
 {
     int stride = survey_stride(scene->width, scene->height);
-    struct batch batch = batch_create((uint32_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)));
+    struct batch batch = batch_create(
+        (uint32_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)));
     uint32_t count = 0;
     for (int y = 0; y < scene->height; y += stride)
         for (int x = 0; x < scene->width; x += stride, count++) {
-            batch.points[count] = (struct point){x + 0.5 - scene->width / 2.0, y + 0.5 - scene->height / 2.0};
+            batch.points[count] =
+                (struct point){x + 0.5 - scene->width / 2.0, y + 0.5 - scene->height / 2.0};
             batch.samples[count].count = SAMPLE_FRESH;
         }
 

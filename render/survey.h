@@ -12,7 +12,7 @@ enum { TONE_RANKS = 64 };
 /* How the values of a view are spread: smooth counts, or steps for the tower. */
 struct tone {
     double least, greatest;
-    double median, high;          /* high is the 99th percentile */
+    double median, high;         /* high is the 99th percentile */
     float ranks[TONE_RANKS + 1]; /* cumulative histogram, in even steps of the logarithm */
 };
 

@@ -13,4 +13,5 @@ struct trace {
 };
 
 /* False only if the watch stopped it. */
-bool trace_orbit(struct trace *trace, const struct scene *scene, struct point point, int64_t limit, struct watch *watch);
+bool trace_orbit(struct trace *trace, const struct scene *scene, struct point point, int64_t limit,
+                 struct watch *watch);

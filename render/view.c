@@ -24,7 +24,8 @@ struct affine affine_compose(struct affine a, struct affine b)
     struct point shift = affine_apply(&a, (struct point){b.x, b.y});
     return (struct affine){{a.m[0] * b.m[0] + a.m[1] * b.m[2], a.m[0] * b.m[1] + a.m[1] * b.m[3],
                             a.m[2] * b.m[0] + a.m[3] * b.m[2], a.m[2] * b.m[1] + a.m[3] * b.m[3]},
-                           shift.x, shift.y};
+                           shift.x,
+                           shift.y};
 }
 
 bool affine_is_zoom(const struct affine *map)
@@ -72,8 +73,8 @@ double view_finest_pixel(const struct scene *scene, int bits)
 {
     /* Each step rounds numbers of about this size, which is like moving the pixel by as much. The
      * rule allows 2^-8 of a pixel; 2^-4 is kept in hand for the sum over many steps. */
-    double size = fmax(2, hypot(mpfr_get_d(scene->center[0], MPFR_RNDN),
-                                mpfr_get_d(scene->center[1], MPFR_RNDN)));
+    double size = fmax(
+        2, hypot(mpfr_get_d(scene->center[0], MPFR_RNDN), mpfr_get_d(scene->center[1], MPFR_RNDN)));
     double finest = ldexp(size, 12 - bits);
     if (!formulas[scene->formula].escapes)
         return finest / 4; /* these attract, so errors fade instead of adding up */

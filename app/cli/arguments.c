@@ -15,14 +15,19 @@ int cli_fail(int status, const struct error *error)
 }
 
 /* Reads the flag at words[*at], and moves past it and its value. */
-static bool read_flag(struct flag *flag, const struct subcommand *subcommand, int count, char **words, int *at, struct error *error)
+static bool read_flag(struct flag *flag, const struct subcommand *subcommand, int count,
+                      char **words, int *at, struct error *error)
 {
     const char *word = words[(*at)++], *equals = strchr(word, '=');
     char name[64] = "output";
     if (strcmp(word, "-o") != 0)
-        snprintf(name, sizeof name, "%.*s", (int)strcspn(word + 2, "="), word[1] == '-' ? word + 2 : "");
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(word + 2, "="),
+                 word[1] == '-' ? word + 2 : "");
     if (!(flag->setting = setting_find(name, subcommand->scope)))
-        return FAIL(error, setting_find(name, ~0) ? "%.60s is not for this command; see --help" : "unknown setting %.60s; see --help", word);
+        return FAIL(error,
+                    setting_find(name, ~0) ? "%.60s is not for this command; see --help"
+                                           : "unknown setting %.60s; see --help",
+                    word);
     if (!flag->setting->value)
         flag->value = "";
     else if (equals || *at < count)
@@ -32,7 +37,8 @@ static bool read_flag(struct flag *flag, const struct subcommand *subcommand, in
     return true;
 }
 
-static bool open_location(struct arguments *arguments, const struct subcommand *subcommand, const char *name, struct error *error)
+static bool open_location(struct arguments *arguments, const struct subcommand *subcommand,
+                          const char *name, struct error *error)
 {
     struct import import;
     import_init(&import, arguments->options.entry);
@@ -42,7 +48,8 @@ static bool open_location(struct arguments *arguments, const struct subcommand *
         arguments->location.given = GIVEN_COLORMAP;
     } else if (opened) {
         location_copy(&arguments->location, &import.location);
-        arguments->location.given &= ~(unsigned)GIVEN_FORMULA; /* so that --function can change it */
+        arguments->location.given &=
+            ~(unsigned)GIVEN_FORMULA; /* so that --function can change it */
     } else if (import.entry_count && subcommand->scope & FOR_WINDOW && !import.entry) {
         arguments->choose_from = name;
         opened = true;
@@ -55,18 +62,21 @@ static bool open_location(struct arguments *arguments, const struct subcommand *
     return opened;
 }
 
-static bool apply_flags(struct arguments *arguments, const struct flag *flags, bool of_location, struct error *error)
+static bool apply_flags(struct arguments *arguments, const struct flag *flags, bool of_location,
+                        struct error *error)
 {
     struct target target = {.location = &arguments->location, .options = &arguments->options};
     for (; flags->setting; flags++)
-        if (!(flags->setting->scope & FOR_LOCATION) != of_location && !setting_apply(flags->setting, &target, flags->value, error))
+        if (!(flags->setting->scope & FOR_LOCATION) != of_location &&
+            !setting_apply(flags->setting, &target, flags->value, error))
             return false;
     if (*target.warning.text)
         arguments->warning = target.warning;
     return true;
 }
 
-static bool parse(struct arguments *arguments, const struct subcommand *subcommand, int count, char **words, struct error *error)
+static bool parse(struct arguments *arguments, const struct subcommand *subcommand, int count,
+                  char **words, struct error *error)
 {
     struct flag *flags = allocate((size_t)count + 1, sizeof *flags), *flag = flags;
     const char *name = NULL;
@@ -84,7 +94,8 @@ static bool parse(struct arguments *arguments, const struct subcommand *subcomma
     /* The run's settings can choose within the file, and the location's override it. */
     valid = valid && apply_flags(arguments, flags, false, error) &&
             (!name || open_location(arguments, subcommand, name, error)) &&
-            apply_flags(arguments, flags, true, error) && location_resolve(&arguments->location, error);
+            apply_flags(arguments, flags, true, error) &&
+            location_resolve(&arguments->location, error);
     free(flags);
     return valid;
 }

@@ -10,7 +10,7 @@ enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2 };
 struct arguments {
     struct location location; /* resolved */
     struct options options;
-    struct error warning; /* already printed */
+    struct error warning;    /* already printed */
     const char *choose_from; /* for the window: a file whose entry is still to be chosen */
 };
 

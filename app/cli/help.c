@@ -37,14 +37,19 @@ void cli_print_help(const struct subcommand *subcommand)
     puts("Usage:");
     for (const struct subcommand *row = subcommands; row->usage; row++)
         if (subcommand == subcommands || row == subcommand)
-            printf("  fringe %s%s%s\n      %s.\n", row->name, *row->name ? " " : "", row->usage, row->help);
+            printf("  fringe %s%s%s\n      %s.\n", row->name, *row->name ? " " : "", row->usage,
+                   row->help);
     if (subcommand->scope & FOR_LOCATION) {
-        puts("\nLOCATION is a .fringe, .png, .kfr, .f3.toml or .par file, a bookmark, or a place of the tour:");
+        puts("\nLOCATION is a .fringe, .png, .kfr, .f3.toml or .par file, a bookmark, or a place "
+             "of the tour:");
         int places = asset_count(TOUR_FOLDER);
         for (int i = 0, column = 0; i < places; i++)
-            column = print_wrapped(column, asset_name(asset_at(TOUR_FOLDER, i)).text, i + 1 < places);
+            column =
+                print_wrapped(column, asset_name(asset_at(TOUR_FOLDER, i)).text, i + 1 < places);
         print_settings("Settings of the location", FOR_LOCATION);
     }
-    print_settings("Settings of the run", subcommand == subcommands ? ~FOR_LOCATION : subcommand->scope & ~FOR_LOCATION);
-    puts("  --help, --version\n\nIn the window, F1 lists the keys. Exit status: 0 done, 1 failed, 2 bad input.");
+    print_settings("Settings of the run",
+                   subcommand == subcommands ? ~FOR_LOCATION : subcommand->scope & ~FOR_LOCATION);
+    puts("  --help, --version\n\nIn the window, F1 lists the keys. Exit status: 0 done, 1 failed, "
+         "2 bad input.");
 }

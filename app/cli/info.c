@@ -9,9 +9,11 @@
 
 static bool find_limit(const struct arguments *arguments, int64_t *limit, struct error *error)
 {
-    struct engine *engine = engine_create(&(struct engine_options){.threads = arguments->options.threads}, error);
+    struct engine *engine =
+        engine_create(&(struct engine_options){.threads = arguments->options.threads}, error);
     struct survey survey = {0};
-    bool found = survey_run(&survey, engine, &arguments->location.scene, (struct plan_request){.exploring = true}, progress_begin(), error);
+    bool found = survey_run(&survey, engine, &arguments->location.scene,
+                            (struct plan_request){.exploring = true}, progress_begin(), error);
     progress_end();
     engine_destroy(engine);
     *limit = survey.limit;
@@ -25,7 +27,8 @@ int cli_put_location(const struct arguments *arguments)
     struct error error;
     if (path && !output_probe(path, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
-    if (limit == ITERATIONS_AUTO && name_needs_limit(name) && !find_limit(arguments, &limit, &error))
+    if (limit == ITERATIONS_AUTO && name_needs_limit(name) &&
+        !find_limit(arguments, &limit, &error))
         return cli_fail(EXIT_FAILED, &error);
     char *text = location_write_as(&arguments->location, name, limit, &error);
     if (!text) {
@@ -33,7 +36,8 @@ int cli_put_location(const struct arguments *arguments)
         return cli_fail(EXIT_BAD_INPUT, &error);
     }
     bool done = path ? output_save_text(path, text, &error)
-                     : (fputs(text, stdout) >= 0 && !fflush(stdout)) || FAIL(&error, "cannot write: %s", strerror(errno));
+                     : (fputs(text, stdout) >= 0 && !fflush(stdout)) ||
+                           FAIL(&error, "cannot write: %s", strerror(errno));
     free(text);
     return done ? EXIT_DONE : cli_fail(EXIT_FAILED, &error);
 }

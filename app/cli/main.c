@@ -23,12 +23,13 @@ const struct subcommand subcommands[] = {
 };
 /* clang-format on */
 
-/* The window is a program of its own, because loading SDL and OpenGL takes longer than most renders,
- * and a cluster need not have them. */
+/* The window is a program of its own, because loading SDL and OpenGL takes longer than most
+ * renders, and a cluster need not have them. */
 static int become_window(char **words)
 {
     char self[PATH_MAX] = "";
-    const char *slash = readlink("/proc/self/exe", self, sizeof self - 1) > 0 ? strrchr(self, '/') : NULL;
+    const char *slash =
+        readlink("/proc/self/exe", self, sizeof self - 1) > 0 ? strrchr(self, '/') : NULL;
     static const char *const places[] = {".", FRINGE_WINDOW_FOLDER};
     for (size_t i = 0; slash && i < COUNT_OF(places); i++) {
         char *path = text_format("%.*s/%s/fringe-window", (int)(slash - self), self, places[i]);
@@ -36,7 +37,8 @@ static int become_window(char **words)
         free(path);
     }
     struct error error;
-    error_set(&error, "cannot start fringe-window (%s); `fringe render` works without it", strerror(errno));
+    error_set(&error, "cannot start fringe-window (%s); `fringe render` works without it",
+              strerror(errno));
     return cli_fail(EXIT_FAILED, &error);
 }
 
@@ -56,5 +58,6 @@ int main(int count, char **words)
             return EXIT_DONE;
         }
     }
-    return subcommand->run ? cli_run(subcommand, count - first, words + first) : become_window(words);
+    return subcommand->run ? cli_run(subcommand, count - first, words + first)
+                           : become_window(words);
 }

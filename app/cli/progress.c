@@ -32,8 +32,9 @@ static void *paint_bar(void *unused)
     for (; !wait_for_finish(); drawn = true) {
         float done = watch.done;
         int filled = (int)(CLAMP(done, 0, 1) * BAR_WIDTH);
-        fprintf(stderr, "\r\33[K[%.*s%*s] %3.0f%%  %.0f s  %s\r", filled, "##############################",
-                BAR_WIDTH - filled, "", 100.0 * CLAMP(done, 0, 1), clock_seconds() - began, watch.stage);
+        fprintf(stderr, "\r\33[K[%.*s%*s] %3.0f%%  %.0f s  %s\r", filled,
+                "##############################", BAR_WIDTH - filled, "", 100.0 * CLAMP(done, 0, 1),
+                clock_seconds() - began, watch.stage);
     }
     if (drawn)
         fputs("\33[K", stderr);
@@ -47,7 +48,8 @@ struct watch *progress_begin(void)
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     watch_report(&watch, "surveying", 0);
-    painting = isatty(STDERR_FILENO) && !sem_init(&finished, 0, 0) && !pthread_create(&painter, NULL, paint_bar, NULL);
+    painting = isatty(STDERR_FILENO) && !sem_init(&finished, 0, 0) &&
+               !pthread_create(&painter, NULL, paint_bar, NULL);
     return &watch;
 }
 

@@ -21,20 +21,24 @@ static bool check_outputs(const char *const paths[PRODUCT_COUNT], struct error *
     const char *png = paths[PRODUCT_PNG];
     if (png && !text_ends_with(png, ".png") && !output_is_stream(png))
         return FAIL(error, "output: got \"%.200s\"; it accepts a name that ends in .png", png);
-    return any || FAIL(error, "render needs an output: -o FILE.png, --counts, --smooth or --final FILE.npy");
+    return any ||
+           FAIL(error,
+                "render needs an output: -o FILE.png, --counts, --smooth or --final FILE.npy");
 }
 
 void cli_say_shard_is_done(const struct options *options)
 {
-    fprintf(stderr, "fringe: this shard of %d is done; the last to finish joins the parts\n", options->shards);
+    fprintf(stderr, "fringe: this shard of %d is done; the last to finish joins the parts\n",
+            options->shards);
 }
 
 int run_render(struct arguments *arguments)
 {
     const struct options *options = &arguments->options;
-    struct picture_job job = {.location = &arguments->location,
-                              .paths = {options->output, options->counts, options->smooth, options->final},
-                              .shard = {options->shard, options->shards}};
+    struct picture_job job = {
+        .location = &arguments->location,
+        .paths = {options->output, options->counts, options->smooth, options->final},
+        .shard = {options->shard, options->shards}};
     struct error error;
     if (!check_outputs(job.paths, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);

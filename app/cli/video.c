@@ -14,15 +14,19 @@ static bool plan_job(struct video_job *job, const struct options *options, struc
     if ((int64_t)scene->width * scene->height > DIVE_MAX_PIXELS)
         return FAIL(error, "size: a video accepts up to as many pixels as 7680x4320");
     if (doublings <= 0)
-        return FAIL(error, "radius: a video zooms in from the home view, so it accepts only a smaller one");
+        return FAIL(
+            error, "radius: a video zooms in from the home view, so it accepts only a smaller one");
     if ((options->frames > 0) + (options->duration > 0) + (options->zoom_rate > 0) > 1)
         return FAIL(error, "give only one of frames, duration and zoom-rate");
 
     job->fps = options->fps > 0 ? options->fps : 60;
-    double seconds = options->duration > 0 ? options->duration : doublings / (options->zoom_rate > 0 ? options->zoom_rate : 1);
+    double seconds = options->duration > 0
+                         ? options->duration
+                         : doublings / (options->zoom_rate > 0 ? options->zoom_rate : 1);
     double frames = options->frames ? options->frames : fmax(round(seconds * job->fps), 2);
     if (frames > VIDEO_MAX_FRAMES)
-        return FAIL(error, "frames: this needs %.0f, and it accepts up to %d; raise zoom-rate", frames, VIDEO_MAX_FRAMES);
+        return FAIL(error, "frames: this needs %.0f, and it accepts up to %d; raise zoom-rate",
+                    frames, VIDEO_MAX_FRAMES);
     job->frames = (int)frames;
     return video_prepare(job, error);
 }
@@ -30,7 +34,9 @@ static bool plan_job(struct video_job *job, const struct options *options, struc
 int run_video(struct arguments *arguments)
 {
     const struct options *options = &arguments->options;
-    struct video_job job = {.location = &arguments->location, .output = options->output, .shard = {options->shard, options->shards}};
+    struct video_job job = {.location = &arguments->location,
+                            .output = options->output,
+                            .shard = {options->shard, options->shards}};
     struct error error;
     if (!plan_job(&job, options, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);

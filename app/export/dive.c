@@ -9,8 +9,8 @@
 #define CENTRING_DOUBLINGS 4
 
 struct key {
-    int64_t level; /* doublings above the location; -1 if unused */
-    int width, height; /* in samples */
+    int64_t level;        /* doublings above the location; -1 if unused */
+    int width, height;    /* in samples */
     uint16_t *own, *next; /* linear RGB in this keyframe's tone, and in the next deeper one's */
     bool joined;          /* the deeper keyframe has been copied into the middle of `next` */
     struct paint paints[2];
@@ -104,14 +104,20 @@ static const struct survey *survey_at(struct dive *dive, int64_t level, struct e
     return done ? survey : NULL;
 }
 
-struct dive *dive_create(const struct location *location, struct engine *engine, struct watch *watch, struct error *error)
+struct dive *dive_create(const struct location *location, struct engine *engine,
+                         struct watch *watch, struct error *error)
 {
     const struct scene *scene = &location->scene;
     struct dive *dive = allocate(1, sizeof *dive);
     struct wide radius;
-    *dive = (struct dive){.location = location, .engine = engine, .watch = watch,
-                          .request = {.outputs = look_outputs(&location->look, scene), .oversample = 2, .exploring = true},
-                          .doublings = dive_doublings(scene), .start = find_start(scene, &radius),
+    *dive = (struct dive){.location = location,
+                          .engine = engine,
+                          .watch = watch,
+                          .request = {.outputs = look_outputs(&location->look, scene),
+                                      .oversample = 2,
+                                      .exploring = true},
+                          .doublings = dive_doublings(scene),
+                          .start = find_start(scene, &radius),
                           .keys = {{.level = -1}, {.level = -1}},
                           .surveys = {{.level = -1}, {.level = -1}, {.level = -1}, {.level = -1}},
                           .columns = allocate((size_t)scene->width, sizeof *dive->columns),
@@ -152,7 +158,8 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     struct key *key = &dive->keys[level % 2];
     if (key->level == level)
         return key;
-    const struct survey *own = survey_at(dive, level, error), *next = own ? survey_at(dive, MAX(level - 1, 0), error) : NULL;
+    const struct survey *own = survey_at(dive, level, error),
+                        *next = own ? survey_at(dive, MAX(level - 1, 0), error) : NULL;
     if (!next)
         return NULL;
 
@@ -161,14 +168,20 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     scene_init(&scene);
     view_at(dive, (double)level, &scene);
     struct point margin = offset_at(dive, (double)level);
-    int width = 2 * (int)ceil(scene.width / 2.0 + fabs(margin.x)), height = 2 * (int)ceil(scene.height / 2.0 + fabs(margin.y));
+    int width = 2 * (int)ceil(scene.width / 2.0 + fabs(margin.x)),
+        height = 2 * (int)ceil(scene.height / 2.0 + fabs(margin.y));
     scene.radius = wide_times(scene.radius, (double)height / scene.height);
     scene.width = width, scene.height = height;
 
     size_t values = (size_t)12 * (size_t)width * (size_t)height;
-    *key = (struct key){-1, 2 * width, 2 * height, reallocate(key->own, values, sizeof *key->own),
-                        reallocate(key->next, values, sizeof *key->next), false,
-                        {paint_make(&dive->location->look, &scene, own), paint_make(&dive->location->look, &scene, next)}};
+    *key = (struct key){-1,
+                        2 * width,
+                        2 * height,
+                        reallocate(key->own, values, sizeof *key->own),
+                        reallocate(key->next, values, sizeof *key->next),
+                        false,
+                        {paint_make(&dive->location->look, &scene, own),
+                         paint_make(&dive->location->look, &scene, next)}};
     key->paints[1].limit = own->limit;
     struct plan_request request = dive->request;
     request.limit = own->limit;
@@ -185,13 +198,16 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
 static void join_keys(struct key *outer, const struct key *inner)
 {
     size_t stride = 3 * (size_t)inner->width;
-    size_t left = (size_t)(outer->width / 2 - inner->width / 4), top = (size_t)(outer->height / 2 - inner->height / 4);
+    size_t left = (size_t)(outer->width / 2 - inner->width / 4),
+           top = (size_t)(outer->height / 2 - inner->height / 4);
     for (size_t y = 0; y < (size_t)inner->height / 2; y++) {
         const uint16_t *from = inner->own + 2 * y * stride;
         uint16_t *to = outer->next + 3 * ((top + y) * (size_t)outer->width + left);
         for (int x = 0; x < inner->width / 2; x++, from += 6, to += 3)
             for (size_t i = 0; i < 3; i++)
-                to[i] = (uint16_t)((from[i] + from[3 + i] + from[stride + i] + from[stride + 3 + i] + 2) / 4);
+                to[i] = (uint16_t)((from[i] + from[3 + i] + from[stride + i] +
+                                    from[stride + 3 + i] + 2) /
+                                   4);
     }
     outer->joined = true;
 }
@@ -212,18 +228,21 @@ static void resample_row(void *context, size_t y)
 {
     const struct dive *dive = context;
     int width = dive->location->scene.width, first = dive->columns[0].first;
-    size_t count = 3 * (size_t)(dive->columns[width - 1].first + 3 - first), stride = 3 * (size_t)dive->key->width;
+    size_t count = 3 * (size_t)(dive->columns[width - 1].first + 3 - first),
+           stride = 3 * (size_t)dive->key->width;
     float *restrict sums = allocate(count, sizeof *sums);
     for (int k = 0; k < 3; k++) {
         size_t at = (size_t)(dive->rows[y].first + k) * stride + 3 * (size_t)first;
         const uint16_t *own = dive->key->own + at, *next = dive->key->next + at;
-        float weight = dive->rows[y].weights[k] / FULL_LIGHT, late = weight * dive->fade, early = weight - late;
+        float weight = dive->rows[y].weights[k] / FULL_LIGHT, late = weight * dive->fade,
+              early = weight - late;
         for (size_t i = 0; i < count && weight > 0; i++)
             sums[i] += early * (float)own[i] + late * (float)next[i];
     }
     uint8_t *rgb = dive->rgb + 3 * y * (size_t)width;
     for (int x = 0; x < width; x++) {
-        const float *at = sums + 3 * (size_t)(dive->columns[x].first - first), *w = dive->columns[x].weights;
+        const float *at = sums + 3 * (size_t)(dive->columns[x].first - first),
+                    *w = dive->columns[x].weights;
         for (int i = 0; i < 3; i++)
             *rgb++ = light_to_srgb(w[0] * at[i] + w[1] * at[3 + i] + w[2] * at[6 + i]);
     }

@@ -22,10 +22,13 @@ bool ffmpeg_is_installed(struct error *error)
         free(program);
         at += length;
     }
-    return found || FAIL(error, "output: an MP4 needs ffmpeg, which is not installed; a folder gets numbered PNGs");
+    return found ||
+           FAIL(error,
+                "output: an MP4 needs ffmpeg, which is not installed; a folder gets numbered PNGs");
 }
 
-static bool start(struct ffmpeg *ffmpeg, const char *const arguments[], int output, struct error *error)
+static bool start(struct ffmpeg *ffmpeg, const char *const arguments[], int output,
+                  struct error *error)
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC))
@@ -34,7 +37,8 @@ static bool start(struct ffmpeg *ffmpeg, const char *const arguments[], int outp
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, ends[0], STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-    int failure = posix_spawnp(&ffmpeg->pid, "ffmpeg", &actions, NULL, (char *const *)arguments, environ);
+    int failure =
+        posix_spawnp(&ffmpeg->pid, "ffmpeg", &actions, NULL, (char *const *)arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
     close(ends[0]);
     ffmpeg->input = (struct output){.fd = ends[1], .path = text_format("to ffmpeg")};
@@ -43,7 +47,8 @@ static bool start(struct ffmpeg *ffmpeg, const char *const arguments[], int outp
     return !failure || FAIL(error, "cannot start ffmpeg: %s", strerror(failure));
 }
 
-bool ffmpeg_start_encoding(struct ffmpeg *ffmpeg, int width, int height, double fps, const struct output *to, struct error *error)
+bool ffmpeg_start_encoding(struct ffmpeg *ffmpeg, int width, int height, double fps,
+                           const struct output *to, struct error *error)
 {
     char size[32], rate[32];
     snprintf(size, sizeof size, "%dx%d", width, height);
@@ -62,7 +67,8 @@ bool ffmpeg_start_encoding(struct ffmpeg *ffmpeg, int width, int height, double 
     return start(ffmpeg, arguments, to->fd, error);
 }
 
-bool ffmpeg_start_wrapping(struct ffmpeg *ffmpeg, double fps, const struct output *to, struct error *error)
+bool ffmpeg_start_wrapping(struct ffmpeg *ffmpeg, double fps, const struct output *to,
+                           struct error *error)
 {
     /* An MP4 is not written in order, so it takes a name. The prefix keeps that from being read as
      * an option or an address. */
@@ -87,5 +93,6 @@ bool ffmpeg_finish(struct ffmpeg *ffmpeg, bool fed, struct error *error)
         continue;
     if (!fed && !broken)
         return false;
-    return (status == 0 && !broken) || FAIL(error, "ffmpeg failed; any message of its own is above");
+    return (status == 0 && !broken) ||
+           FAIL(error, "ffmpeg failed; any message of its own is above");
 }

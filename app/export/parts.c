@@ -18,8 +18,10 @@ void parts_init(struct parts *parts, const char *output, const char *job, int co
     int length = (int)strlen(output);
     while (length > 1 && output[length - 1] == '/')
         length--;
-    *parts = (struct parts){text_format("%.*s.parts-%08lx%08lx", length, output, crc32_z(0, bytes, strlen(text)),
-                                        adler32_z(1, bytes, strlen(text))), count, -1};
+    *parts = (struct parts){text_format("%.*s.parts-%08lx%08lx", length, output,
+                                        crc32_z(0, bytes, strlen(text)),
+                                        adler32_z(1, bytes, strlen(text))),
+                            count, -1};
     free(text);
 }
 
@@ -79,7 +81,8 @@ uint8_t *parts_read(const struct parts *parts, int part, size_t *size, struct er
 
 bool parts_claim(struct parts *parts)
 {
-    /* The lock dies with its process. If the file system has none, two joiners write the same file. */
+    /* The lock dies with its process. If the file system has none, two joiners write the same file.
+     */
     parts->lock = open(parts->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (parts->lock >= 0)
         flock(parts->lock, LOCK_EX);

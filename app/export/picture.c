@@ -42,10 +42,12 @@ static void *plane_at(const struct exporter *e, enum product product, const stru
     return e->planes[product] ? e->planes[product] + pixel * e->pixel_bytes[product] : NULL;
 }
 
-static double smooth_count(const struct scene *scene, const struct sample *sample, const struct progress *progress)
+static double smooth_count(const struct scene *scene, const struct sample *sample,
+                           const struct progress *progress)
 {
     if (formulas[scene->formula].escapes)
-        return (double)sample->count + 1 - log(log(hypot(progress->z[0], progress->z[1]))) / log(scene->power);
+        return (double)sample->count + 1 -
+               log(log(hypot(progress->z[0], progress->z[1]))) / log(scene->power);
     return (double)sample->count + (scene->formula == FORMULA_NEWTON ? sample->fraction : 0);
 }
 
@@ -53,7 +55,8 @@ static void take_row(void *context, const struct row *row)
 {
     const struct exporter *e = context;
     if (e->take_png)
-        paint_row(&e->paint, row->samples, (size_t)row->width * (size_t)e->oversample, e->oversample, row->width, plane_at(e, PRODUCT_PNG, row));
+        paint_row(&e->paint, row->samples, (size_t)row->width * (size_t)e->oversample,
+                  e->oversample, row->width, plane_at(e, PRODUCT_PNG, row));
     if (!e->take_arrays)
         return;
     const struct sample *samples = row->samples;
@@ -69,7 +72,9 @@ static void take_row(void *context, const struct row *row)
         for (int x = 0; counts && x < width; x++)
             ((int64_t *)counts)[x] = sample_count(&samples[x], formula, limit);
     for (int x = 0; smooth && x < width; x++)
-        smooth[x] = sample_count(&samples[x], formula, limit) < 0 ? NAN : smooth_count(e->scene, &samples[x], &row->progress[x]);
+        smooth[x] = sample_count(&samples[x], formula, limit) < 0
+                        ? NAN
+                        : smooth_count(e->scene, &samples[x], &row->progress[x]);
     for (size_t x = 0; final && x < (size_t)width; x++)
         memcpy(final + 2 * x, row->progress[x].z, sizeof row->progress[x].z);
 }
@@ -90,8 +95,16 @@ static bool render_pass(struct exporter *e, bool png, bool arrays)
     struct plan_request request = e->request;
     e->take_png = png, e->take_arrays = arrays;
     request.oversample = e->oversample = png ? e->job->location->supersample : 1;
-    struct region region = {0, e->top, e->scene->width, e->rows, e->oversample, take_row, e, "rendering",
-                            (double)e->top / e->scene->height, (double)(e->top + e->rows) / e->scene->height};
+    struct region region = {0,
+                            e->top,
+                            e->scene->width,
+                            e->rows,
+                            e->oversample,
+                            take_row,
+                            e,
+                            "rendering",
+                            (double)e->top / e->scene->height,
+                            (double)(e->top + e->rows) / e->scene->height};
     struct plan plan;
     return engine_plan(e->engine, &plan, e->scene, request, e->watch, e->error) &&
            region_render(e->engine, &plan, e->scene, &region, e->watch, e->error);
@@ -100,14 +113,18 @@ static bool render_pass(struct exporter *e, bool png, bool arrays)
 static bool render_strip(struct exporter *e, int strip)
 {
     select_strip(e, strip);
-    bool png = e->planes[PRODUCT_PNG], arrays = e->planes[PRODUCT_COUNTS] || e->planes[PRODUCT_SMOOTH] || e->planes[PRODUCT_FINAL];
+    bool png = e->planes[PRODUCT_PNG], arrays = e->planes[PRODUCT_COUNTS] ||
+                                                e->planes[PRODUCT_SMOOTH] ||
+                                                e->planes[PRODUCT_FINAL];
     /* Arrays sample pixel centres, which a supersampled picture does not. */
     bool apart = png && arrays && e->job->location->supersample > 1;
     if (!render_pass(e, png, arrays && !apart) || (apart && !render_pass(e, false, true)))
         return false;
     free(e->compressed.chunks);
     bool fast = (int64_t)e->scene->width * e->scene->height > FAST_PNG_PIXELS;
-    e->compressed = png ? png_compress(e->engine, e->planes[PRODUCT_PNG], e->scene->width, e->rows, fast) : (struct png_rows){0};
+    e->compressed =
+        png ? png_compress(e->engine, e->planes[PRODUCT_PNG], e->scene->width, e->rows, fast)
+            : (struct png_rows){0};
     return true;
 }
 
@@ -124,14 +141,18 @@ static bool open_outputs(struct exporter *e)
             png_begin(&e->png, output, e->scene->width, e->scene->height, text);
             free(text);
         } else {
-            const char *type = product == PRODUCT_SMOOTH ? "f8" : product == PRODUCT_FINAL ? "c16" : e->pixel_bytes[product] == 4 ? "i4" : "i8";
+            const char *type = product == PRODUCT_SMOOTH      ? "f8"
+                               : product == PRODUCT_FINAL     ? "c16"
+                               : e->pixel_bytes[product] == 4 ? "i4"
+                                                              : "i8";
             npy_write_header(output, type, e->scene->width, e->scene->height);
         }
     }
     return true;
 }
 
-static bool append_strip(struct exporter *e, const struct png_rows *rows, uint8_t *const planes[PRODUCT_COUNT])
+static bool append_strip(struct exporter *e, const struct png_rows *rows,
+                         uint8_t *const planes[PRODUCT_COUNT])
 {
     if (e->pixel_bytes[PRODUCT_PNG])
         png_append(&e->png, rows);
@@ -149,7 +170,8 @@ static bool commit_outputs(struct exporter *e)
     struct output *png = &e->outputs[PRODUCT_PNG];
     if (png->path)
         png_end(&e->png);
-    if (png->path && e->job->keep_existing && !(e->job->saved_as = output_commit_as_new(png, e->error)))
+    if (png->path && e->job->keep_existing &&
+        !(e->job->saved_as = output_commit_as_new(png, e->error)))
         return false;
     for (enum product product = 0; product < PRODUCT_COUNT; product++)
         if (e->outputs[product].path && !output_commit(&e->outputs[product], e->error))
@@ -183,9 +205,11 @@ static bool join_part(struct exporter *e, const struct parts *parts, int strip)
     struct png_rows rows = {.chunks = bytes + at};
     memcpy(&rows, bytes, MIN(size, at));
     at += MIN(rows.size, size);
-    for (enum product product = PRODUCT_COUNTS; product < PRODUCT_COUNT; at += plane_size(e, product++))
+    for (enum product product = PRODUCT_COUNTS; product < PRODUCT_COUNT;
+         at += plane_size(e, product++))
         planes[product] = bytes + MIN(at, size);
-    bool done = at == size ? append_strip(e, &rows, planes) : FAIL(e->error, "%s/%d is damaged; delete it", parts->folder, strip);
+    bool done = at == size ? append_strip(e, &rows, planes)
+                           : FAIL(e->error, "%s/%d is damaged; delete it", parts->folder, strip);
     free(bytes);
     return done;
 }
@@ -198,9 +222,10 @@ static bool export_in_parts(struct exporter *e)
         first++;
     char *location = location_write(job->location);
     const struct tone *tone = &e->survey.tone;
-    char *description = text_format("%s %zu %zu %zu %zu %d %lld %a %a", location, e->pixel_bytes[0], e->pixel_bytes[1],
-                                    e->pixel_bytes[2], e->pixel_bytes[3], e->strip_rows,
-                                    job->survey ? (long long)e->survey.limit : 0, job->survey ? tone->least : 0, job->survey ? tone->high : 0);
+    char *description = text_format("%s %zu %zu %zu %zu %d %lld %a %a", location, e->pixel_bytes[0],
+                                    e->pixel_bytes[1], e->pixel_bytes[2], e->pixel_bytes[3],
+                                    e->strip_rows, job->survey ? (long long)e->survey.limit : 0,
+                                    job->survey ? tone->least : 0, job->survey ? tone->high : 0);
     struct parts parts;
     parts_init(&parts, job->paths[first], description, e->strips);
     free(description);
@@ -238,7 +263,8 @@ static bool prepare(struct exporter *e)
     const struct location *location = job->location;
     const char *const *paths = job->paths;
     bool automatic = e->scene->iterations == ITERATIONS_AUTO;
-    e->request = (struct plan_request){.exploring = automatic, .oversample = paths[PRODUCT_PNG] ? location->supersample : 1};
+    e->request = (struct plan_request){
+        .exploring = automatic, .oversample = paths[PRODUCT_PNG] ? location->supersample : 1};
     e->request.outputs = (paths[PRODUCT_PNG] ? look_outputs(&location->look, e->scene) : 0) |
                          (paths[PRODUCT_SMOOTH] ? OUTPUT_LAST | OUTPUT_FRACTION : 0) |
                          (paths[PRODUCT_FINAL] ? OUTPUT_LAST | OUTPUT_ALL_LAST : 0);
@@ -253,7 +279,8 @@ static bool prepare(struct exporter *e)
     int band = png_band_rows(e->scene->width);
     int64_t bands = MAX(STRIP_PIXELS / e->scene->width / band, 1);
     if (job->shard.count) /* several strips each even out the work */
-        bands = MIN(bands, divide_up(divide_up(e->scene->height, band), INT64_C(4) * job->shard.count));
+        bands =
+            MIN(bands, divide_up(divide_up(e->scene->height, band), INT64_C(4) * job->shard.count));
     e->strip_rows = (int)bands * band;
     e->strips = (int)divide_up(e->scene->height, e->strip_rows);
 
@@ -266,13 +293,19 @@ static bool prepare(struct exporter *e)
     return true;
 }
 
-bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch, struct error *error)
+bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch,
+                    struct error *error)
 {
-    struct exporter e = {.job = job, .scene = &job->location->scene, .engine = engine, .watch = watch, .error = error};
+    struct exporter e = {.job = job,
+                         .scene = &job->location->scene,
+                         .engine = engine,
+                         .watch = watch,
+                         .error = error};
     bool streams = false; /* a device or a pipe has no folder to keep parts in */
     for (enum product product = 0; product < PRODUCT_COUNT; product++)
         streams |= job->paths[product] && output_is_stream(job->paths[product]);
-    bool done = prepare(&e) && (job->shard.count || (e.strips > 1 && !streams) ? export_in_parts(&e) : export_whole(&e));
+    bool done = prepare(&e) && (job->shard.count || (e.strips > 1 && !streams) ? export_in_parts(&e)
+                                                                               : export_whole(&e));
     for (enum product product = 0; product < PRODUCT_COUNT; product++) {
         output_discard(&e.outputs[product]);
         free(e.planes[product]);

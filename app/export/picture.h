@@ -7,9 +7,9 @@
 enum product { PRODUCT_PNG, PRODUCT_COUNTS, PRODUCT_SMOOTH, PRODUCT_FINAL, PRODUCT_COUNT };
 
 struct picture_job {
-    const struct location *location; /* resolved */
-    const char *paths[PRODUCT_COUNT];  /* NULL for those not wanted */
-    const struct survey *survey;     /* the limit and tone to use; NULL to find them */
+    const struct location *location;  /* resolved */
+    const char *paths[PRODUCT_COUNT]; /* NULL for those not wanted */
+    const struct survey *survey;      /* the limit and tone to use; NULL to find them */
     struct shard shard;
     bool keep_existing; /* the PNG takes a new name instead of replacing a file */
 
@@ -19,4 +19,5 @@ struct picture_job {
     char *saved_as; /* with keep_existing; the caller frees it */
 };
 
-bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch, struct error *error);
+bool picture_export(struct picture_job *job, struct engine *engine, struct watch *watch,
+                    struct error *error);

@@ -47,7 +47,8 @@ bool video_prepare(const struct video_job *job, struct error *error)
     static const char *const others[] = {".mkv", ".webm", ".mov", ".avi", ".gif"};
     for (size_t i = 0; i < COUNT_OF(others); i++)
         if (text_ends_with(job->output, others[i]))
-            return FAIL(error, "output: it accepts NAME.mp4, NAME.png or a folder, not %s", others[i]);
+            return FAIL(error, "output: it accepts NAME.mp4, NAME.png or a folder, not %s",
+                        others[i]);
     if (is_mp4(job))
         return ffmpeg_is_installed(error) && output_probe(job->output, error);
     char *path = frame_path(job, 0);
@@ -82,13 +83,15 @@ static bool save_frame(struct film *film, int frame)
     location_copy(&location, film->job->location);
     dive_view(film->dive, share_of(film, frame), &location.scene);
     char *text = location_write(&location);
-    png_write_picture(&output, film->engine, film->rgb, location.scene.width, location.scene.height, true, text);
+    png_write_picture(&output, film->engine, film->rgb, location.scene.width, location.scene.height,
+                      true, text);
     free(text);
     location_free(&location);
     return output_commit(&output, film->error);
 }
 
-/* A part of an MP4 is a stretch of its stream. For PNGs, it is an empty file to say they are done. */
+/* A part of an MP4 is a stretch of its stream. For PNGs, it is an empty file to say they are done.
+ */
 static bool save_part(struct film *film, int part)
 {
     const struct scene *scene = &film->job->location->scene;
@@ -97,13 +100,15 @@ static bool save_part(struct film *film, int part)
         return false;
     struct ffmpeg ffmpeg;
     bool mp4 = is_mp4(film->job);
-    bool done = !mp4 || ffmpeg_start_encoding(&ffmpeg, scene->width, scene->height, film->job->fps, &output, film->error);
+    bool done = !mp4 || ffmpeg_start_encoding(&ffmpeg, scene->width, scene->height, film->job->fps,
+                                              &output, film->error);
     bool encoding = mp4 && done;
     int first = part * film->part_frames, end = MIN(first + film->part_frames, film->job->frames);
     for (int frame = first; done && frame < end; frame++) {
         done = render_frame(film, frame);
         if (done && mp4)
-            output_write(&ffmpeg.input, film->rgb, 3 * (size_t)scene->width * (size_t)scene->height);
+            output_write(&ffmpeg.input, film->rgb,
+                         3 * (size_t)scene->width * (size_t)scene->height);
         done = done && (mp4 ? output_check(&ffmpeg.input, film->error) : save_frame(film, frame));
     }
     if (encoding)
@@ -119,7 +124,8 @@ static bool join_mp4(struct film *film)
     if (!output_open(&output, film->job->output, film->error))
         return false;
     struct ffmpeg ffmpeg;
-    bool done = ffmpeg_start_wrapping(&ffmpeg, film->job->fps, &output, film->error), started = done;
+    bool done = ffmpeg_start_wrapping(&ffmpeg, film->job->fps, &output, film->error),
+         started = done;
     for (int part = 0; done && part < film->parts.count; part++) {
         size_t size;
         uint8_t *bytes = parts_read(&film->parts, part, &size, film->error);
@@ -128,18 +134,24 @@ static bool join_mp4(struct film *film)
         done = bytes && watch_check(film->watch, film->error);
         free(bytes);
     }
-    done = started && ffmpeg_finish(&ffmpeg, done, film->error) && watch_check(film->watch, film->error) &&
-           output_commit(&output, film->error);
+    done = started && ffmpeg_finish(&ffmpeg, done, film->error) &&
+           watch_check(film->watch, film->error) && output_commit(&output, film->error);
     output_discard(&output);
     return done;
 }
 
-bool video_export(struct video_job *job, struct engine *engine, struct watch *watch, struct error *error)
+bool video_export(struct video_job *job, struct engine *engine, struct watch *watch,
+                  struct error *error)
 {
     const struct scene *scene = &job->location->scene;
-    struct film film = {job, engine, watch, error, .part_frames = CLAMP(job->frames / 8, 1, 120),
+    struct film film = {job,
+                        engine,
+                        watch,
+                        error,
+                        .part_frames = CLAMP(job->frames / 8, 1, 120),
                         .rgb = allocate(3 * (size_t)scene->width, (size_t)scene->height)};
-    char *location = location_write(job->location), *description = text_format("%s %d %a", location, job->frames, job->fps);
+    char *location = location_write(job->location),
+         *description = text_format("%s %d %a", location, job->frames, job->fps);
     int count = (int)divide_up(job->frames, film.part_frames);
     parts_init(&film.parts, job->output, description, count);
     free(description);

@@ -18,4 +18,5 @@ struct video_job {
 
 /* Checks the output before any work, and makes its folder if it is one. */
 bool video_prepare(const struct video_job *job, struct error *error);
-bool video_export(struct video_job *job, struct engine *engine, struct watch *watch, struct error *error);
+bool video_export(struct video_job *job, struct engine *engine, struct watch *watch,
+                  struct error *error);

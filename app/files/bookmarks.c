@@ -48,7 +48,8 @@ static bool name_fits(const char *name)
 /* Frees the path. */
 static bool save(char *path, const struct location *location, struct error *error)
 {
-    char *folder = text_format("%.*s", (int)(strrchr(path, '/') - path), path), *text = location_write(location);
+    char *folder = text_format("%.*s", (int)(strrchr(path, '/') - path), path),
+         *text = location_write(location);
     bool saved = folder_make(folder, error) && output_save_text(path, text, error);
     free(text);
     free(folder);
@@ -97,7 +98,8 @@ int bookmark_list(char ***names)
     for (int i = 0; i < count; i++) {
         const char *in = files[i]->d_name, *end = in + strlen(in) - strlen(EXTENSION);
         for (char *out = (*names)[i] = allocate(strlen(in), 1); in < end; out++) {
-            bool escape = *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
+            bool escape =
+                *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
             *out = (char)(escape ? strtol((char[]){in[1], in[2], 0}, NULL, 16) : *in);
             in += escape ? 3 : 1;
         }

@@ -33,11 +33,13 @@ static void list_entry(struct import *import, const char *name)
 {
     struct error plain; /* for its way with control characters */
     error_set(&plain, "%.80s", name);
-    import->entries = reallocate(import->entries, (size_t)import->entry_count + 1, sizeof *import->entries);
+    import->entries =
+        reallocate(import->entries, (size_t)import->entry_count + 1, sizeof *import->entries);
     import->entries[import->entry_count++] = text_format("%s", plain.text);
 }
 
-bool entry_choose(struct import *import, char *text, bool or_first, struct entry *chosen, struct error *error)
+bool entry_choose(struct import *import, char *text, bool or_first, struct entry *chosen,
+                  struct error *error)
 {
     blank_comments(text);
     struct entry named = {0}, numbered = {0};
@@ -61,7 +63,8 @@ bool entry_choose(struct import *import, char *text, bool or_first, struct entry
         if (!strcasecmp(entry.name, "comment") || !strncasecmp(entry.name, "frm:", 4))
             continue;
         list_entry(import, entry.name);
-        if (import->entry && !named.name && !strcasecmp(import->entries[import->entry_count - 1], import->entry))
+        if (import->entry && !named.name &&
+            !strcasecmp(import->entries[import->entry_count - 1], import->entry))
             named = entry;
         if (import->entry_count == number)
             numbered = entry;
@@ -72,11 +75,14 @@ bool entry_choose(struct import *import, char *text, bool or_first, struct entry
     if (!count)
         return FAIL(error, "it has no name { ... } entries");
     if (!chosen->name)
-        return FAIL(error, "it has no entry \"%.60s\"; choose one of %d by name or number", import->entry, count);
+        return FAIL(error, "it has no entry \"%.60s\"; choose one of %d by name or number",
+                    import->entry, count);
     if (!import->entry && count > 1 && !or_first)
         return FAIL(error, "it has %d entries; choose one with --entry", count);
     if (!import->entry && count > 1)
-        error_set(&import->warning, "Using \"%s\", the first of %d gradients; --entry chooses another", import->entries[0], count);
+        error_set(&import->warning,
+                  "Using \"%s\", the first of %d gradients; --entry chooses another",
+                  import->entries[0], count);
     while (import->entry_count)
         free(import->entries[--import->entry_count]);
     return true;

@@ -40,7 +40,8 @@ static bool take_formula(struct f3 *f3, const struct toml_pair *pair, struct err
             return true;
     }
     struct stage *stage = &f3->stages[f3->stage_count - 1];
-    static const char *const folds[] = {"formula.abs_x", "formula.abs_y", "formula.neg_x", "formula.neg_y"};
+    static const char *const folds[] = {"formula.abs_x", "formula.abs_y", "formula.neg_x",
+                                        "formula.neg_y"};
     for (size_t i = 0; i < COUNT_OF(folds); i++) {
         bool on = false;
         if (!strcmp(pair->key, folds[i]) && !read_truth(pair, &on, error))
@@ -48,14 +49,17 @@ static bool take_formula(struct f3 *f3, const struct toml_pair *pair, struct err
         stage->fold |= on << i;
     }
     if (!strcmp(pair->key, "formula.opcodes") && *pair->value)
-        return FAIL(error, "it uses a custom formula (opcodes \"%.40s\"), which Fringe lacks", pair->value);
-    return strcmp(pair->key, "formula.power") != 0 || text_need_number(pair->key, pair->value, &stage->power, error);
+        return FAIL(error, "it uses a custom formula (opcodes \"%.40s\"), which Fringe lacks",
+                    pair->value);
+    return strcmp(pair->key, "formula.power") != 0 ||
+           text_need_number(pair->key, pair->value, &stage->power, error);
 }
 
 static bool take_coordinate(mpfr_t coordinate, const struct toml_pair *pair, struct error *error)
 {
     double rough;
-    return text_need_number(pair->key, pair->value, &rough, error) && decimal_read(coordinate, pair->value) &&
+    return text_need_number(pair->key, pair->value, &rough, error) &&
+           decimal_read(coordinate, pair->value) &&
            (fabs(rough) <= MAX_COORDINATE || FAIL(error, "%s is beyond 1e6", pair->key));
 }
 
@@ -75,8 +79,11 @@ static bool take(void *context, const struct toml_pair *pair, struct error *erro
     const struct {
         const char *key;
         double *value;
-    } numbers[] = {{"image.width", &f3->width}, {"image.height", &f3->height}, {"transform.rotate", &f3->rotate},
-                   {"transform.stretch_angle", &f3->stretch_angle}, {"transform.stretch_amount", &f3->stretch_amount}};
+    } numbers[] = {{"image.width", &f3->width},
+                   {"image.height", &f3->height},
+                   {"transform.rotate", &f3->rotate},
+                   {"transform.stretch_angle", &f3->stretch_angle},
+                   {"transform.stretch_amount", &f3->stretch_amount}};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         if (!strcmp(key, numbers[i].key))
             return text_need_number(key, value, numbers[i].value, error);
@@ -102,23 +109,30 @@ static bool choose_formula(const struct f3 *f3, struct location *location, struc
     struct stage stage = f3->stage_count ? f3->stages[0] : (struct stage){0, 2};
     for (int i = 1; i < f3->stage_count; i++)
         if (f3->stages[i].fold != stage.fold || f3->stages[i].power != stage.power)
-            return FAIL(error, "it uses a hybrid of %d formulas, which Fringe lacks", f3->stage_count);
+            return FAIL(error, "it uses a hybrid of %d formulas, which Fringe lacks",
+                        f3->stage_count);
     /* An even power does not notice z being negated. */
     if (stage.fold & NEGATE_X && fmod(stage.power, 2) == 0)
         stage.fold ^= NEGATE_X | NEGATE_Y;
     if (stage.fold != 0 && stage.fold != (ABS_X | ABS_Y) && stage.fold != NEGATE_Y)
         return FAIL(error, "its formula (%s%s%s%spower %g) is one that Fringe lacks",
                     stage.fold & ABS_X ? "abs_x, " : "", stage.fold & ABS_Y ? "abs_y, " : "",
-                    stage.fold & NEGATE_X ? "neg_x, " : "", stage.fold & NEGATE_Y ? "neg_y, " : "", stage.power);
-    location->scene.formula = !stage.fold ? FORMULA_MANDELBROT : stage.fold == NEGATE_Y ? FORMULA_TRICORN : FORMULA_SHIP;
+                    stage.fold & NEGATE_X ? "neg_x, " : "", stage.fold & NEGATE_Y ? "neg_y, " : "",
+                    stage.power);
+    location->scene.formula = !stage.fold              ? FORMULA_MANDELBROT
+                              : stage.fold == NEGATE_Y ? FORMULA_TRICORN
+                                                       : FORMULA_SHIP;
     return location_set(location, "power", error, "%g", stage.power);
 }
 
 bool f3_read(struct import *import, char *text, struct error *error)
 {
     /* It leaves out whatever has these defaults. */
-    static const char *const defaults[][2] = {{"center", "0,0"}, {"radius", "2"}, {"iterations", "1024"},
-                                              {"escape-radius", "625"}, {"imaginary-axis", "up"}};
+    static const char *const defaults[][2] = {{"center", "0,0"},
+                                              {"radius", "2"},
+                                              {"iterations", "1024"},
+                                              {"escape-radius", "625"},
+                                              {"imaginary-axis", "up"}};
     struct f3 f3 = {.import = import, .width = 1024, .height = 576};
     struct location *location = &import->location;
     for (size_t i = 0; i < COUNT_OF(defaults); i++)
@@ -132,5 +146,6 @@ bool f3_read(struct import *import, char *text, struct error *error)
     double rotation = location->scene.axis_down ? -f3.rotate : f3.rotate;
     return choose_formula(&f3, location, error) &&
            location_set(location, "size", error, "%.10gx%.10g", f3.width, f3.height) &&
-           import_transform(import, rotation, f3.stretch_amount / 100, rotation + f3.stretch_angle, error);
+           import_transform(import, rotation, f3.stretch_amount / 100, rotation + f3.stretch_angle,
+                            error);
 }

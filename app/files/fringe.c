@@ -14,7 +14,8 @@ bool fringe_read(struct import *import, char *text, struct error *error)
             return FAIL(error, "line %d: expected name = value, got \"%.40s\"", lines.number, name);
         const struct setting *setting = setting_find(name, FOR_LOCATION);
         if (!setting)
-            return FAIL(error, "line %d: \"%.40s\" is not a setting of a location", lines.number, name);
+            return FAIL(error, "line %d: \"%.40s\" is not a setting of a location", lines.number,
+                        name);
         if (!setting_apply(setting, &target, value, error))
             return FAIL_IN(error, "line %d", lines.number);
         any = true;

@@ -32,9 +32,11 @@ static double blend_share(enum blend blend, double middle, double at)
 
 static void rgb_to_hsv(const double rgb[3], double hsv[3])
 {
-    double top = fmax(rgb[0], fmax(rgb[1], rgb[2])), range = top - fmin(rgb[0], fmin(rgb[1], rgb[2]));
+    double top = fmax(rgb[0], fmax(rgb[1], rgb[2])),
+           range = top - fmin(rgb[0], fmin(rgb[1], rgb[2]));
     int lead = top == rgb[0] ? 0 : top == rgb[1] ? 1 : 2;
-    hsv[0] = range > 0 ? fmod(6 + 2 * lead + (rgb[(lead + 1) % 3] - rgb[(lead + 2) % 3]) / range, 6) : 0;
+    hsv[0] =
+        range > 0 ? fmod(6 + 2 * lead + (rgb[(lead + 1) % 3] - rgb[(lead + 2) % 3]) / range, 6) : 0;
     hsv[1] = top > 0 ? range / top : 0;
     hsv[2] = top;
 }
@@ -42,7 +44,9 @@ static void rgb_to_hsv(const double rgb[3], double hsv[3])
 static void segment_colour(const double *f, double position, uint8_t result[3])
 {
     double width = f[RIGHT] - f[LEFT], from[3], to[3], mix[3];
-    double share = width > 0 ? blend_share((enum blend)f[BLEND], (f[MIDDLE] - f[LEFT]) / width, CLAMP((position - f[LEFT]) / width, 0, 1)) : 0.5;
+    double share = width > 0 ? blend_share((enum blend)f[BLEND], (f[MIDDLE] - f[LEFT]) / width,
+                                           CLAMP((position - f[LEFT]) / width, 0, 1))
+                             : 0.5;
     memcpy(from, f + FROM, sizeof from);
     memcpy(to, f + TO, sizeof to);
     if (f[MODEL] != RGB) {
@@ -54,7 +58,8 @@ static void segment_colour(const double *f, double position, uint8_t result[3])
         mix[i] = from[i] + (to[i] - from[i]) * share;
     for (int i = 0; i < 3; i++) {
         double sector = fmod(mix[0] + 11 - 2 * i, 6), fall = CLAMP(fmin(sector, 4 - sector), 0, 1);
-        result[i] = (uint8_t)lround(255 * (f[MODEL] == RGB ? mix[i] : mix[2] * (1 - mix[1] * fall)));
+        result[i] =
+            (uint8_t)lround(255 * (f[MODEL] == RGB ? mix[i] : mix[2] * (1 - mix[1] * fall)));
     }
 }
 
@@ -81,7 +86,8 @@ bool ggr_read(struct import *import, char *text, struct error *error)
         line = lines_next(&lines);
     double segments;
     if (!line || !text_to_number(line, &segments) || segments < 1 || segments > MAX_SEGMENTS)
-        return FAIL(error, "line %d: expected the number of segments, from 1 to %d", lines.number, MAX_SEGMENTS);
+        return FAIL(error, "line %d: expected the number of segments, from 1 to %d", lines.number,
+                    MAX_SEGMENTS);
 
     struct palette *palette = &import->location.look.palette;
     *palette = (struct palette){0};

@@ -52,7 +52,8 @@ static bool has_line(const char *text, const char *pattern)
     return found;
 }
 
-bool import_bytes(struct import *import, const char *bytes, size_t size, const char *name, struct error *error)
+bool import_bytes(struct import *import, const char *bytes, size_t size, const char *name,
+                  struct error *error)
 {
     char *text = text_decode(bytes, size, error);
     if (!text)
@@ -64,9 +65,10 @@ bool import_bytes(struct import *import, const char *bytes, size_t size, const c
         format = has_line(text, formats[i].pattern) ? &formats[i] : NULL;
 
     bool done = !text[strspn(text, " \t\n")] ? FAIL(error, "it is empty")
-                : format ? format->read(import, text, error)
-                         : FAIL(error, "it is not a location or a palette that Fringe knows "
-                                       "(.fringe, .png, .kfr, .f3.toml, .par, .map, .ggr, .ugr, .kfp)");
+                : format
+                    ? format->read(import, text, error)
+                    : FAIL(error, "it is not a location or a palette that Fringe knows "
+                                  "(.fringe, .png, .kfr, .f3.toml, .par, .map, .ggr, .ugr, .kfp)");
     free(text);
     return done;
 }
@@ -82,7 +84,8 @@ static bool import_stream(struct import *import, FILE *file, const char *path, s
         free(text);
     } else {
         size += fread(bytes + size, 1, TEXT_MAX_BYTES + 1 - size, file);
-        done = ferror(file) ? FAIL(error, "%s", strerror(errno)) : import_bytes(import, bytes, size, path, error);
+        done = ferror(file) ? FAIL(error, "%s", strerror(errno))
+                            : import_bytes(import, bytes, size, path, error);
     }
     free(bytes);
     return done;
@@ -106,18 +109,19 @@ bool import_location(struct import *import, const char *name, struct error *erro
     int place = asset_index(TOUR_FOLDER, name);
     const struct asset *asset = place < 0 ? NULL : asset_at(TOUR_FOLDER, place);
     bool done = bookmark ? import_file(import, bookmark, error)
-                : asset  ? import_bytes(import, asset->text, strlen(asset->text), asset->path, error)
-                         : FAIL(error, "%s: no such file, bookmark or place of the tour", name);
+                : asset ? import_bytes(import, asset->text, strlen(asset->text), asset->path, error)
+                        : FAIL(error, "%s: no such file, bookmark or place of the tour", name);
     free(bookmark);
     return done;
 }
 
-bool import_palette(struct palette *palette, const char *path, const char *entry, struct error *warning, struct error *error)
+bool import_palette(struct palette *palette, const char *path, const char *entry,
+                    struct error *warning, struct error *error)
 {
     struct import import;
     import_init(&import, entry);
-    bool done = import_file(&import, path, error) &&
-                (import.location.given & GIVEN_COLORMAP || FAIL(error, "%s: it holds no colours", path));
+    bool done = import_file(&import, path, error) && (import.location.given & GIVEN_COLORMAP ||
+                                                      FAIL(error, "%s: it holds no colours", path));
     if (done)
         *palette = import.location.look.palette, *warning = import.warning;
     import_free(&import);
@@ -128,7 +132,8 @@ void import_ignores(struct import *import, const char *what)
 {
     struct error before = import->warning;
     if (!strstr(before.text, what))
-        error_set(&import->warning, "%s%s%s", before.text, *before.text ? ", " : "Not reproduced: ", what);
+        error_set(&import->warning, "%s%s%s", before.text,
+                  *before.text ? ", " : "Not reproduced: ", what);
 }
 
 bool import_zoom(struct import *import, const char *zoom, struct error *error)
@@ -136,14 +141,16 @@ bool import_zoom(struct import *import, const char *zoom, struct error *error)
     struct wide value;
     if (!wide_read(&value, zoom) || value.mantissa <= 0)
         return FAIL(error, "the zoom is \"%.40s\", which %s", zoom,
-                    strchr(zoom, ',') ? "has a comma; use a decimal point" : "is not a number above 0");
+                    strchr(zoom, ',') ? "has a comma; use a decimal point"
+                                      : "is not a number above 0");
     char *radius = wide_write(wide_divide(wide_from(2), value), 15);
     bool done = location_set(&import->location, "radius", error, "%s", radius);
     free(radius);
     return done;
 }
 
-bool import_transform(struct import *import, double rotation, double stretch_log2, double stretch_angle, struct error *error)
+bool import_transform(struct import *import, double rotation, double stretch_log2,
+                      double stretch_angle, struct error *error)
 {
     /* A squeeze is a stretch at right angles. */
     struct location *location = &import->location;

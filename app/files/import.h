@@ -25,4 +25,5 @@ void import_free(struct import *import);
 bool import_location(struct import *import, const char *name, struct error *error);
 bool import_file(struct import *import, const char *path, struct error *error);
 /* The contents of a file, or pasted text. The name, which may be NULL, hints at the format. */
-bool import_bytes(struct import *import, const char *bytes, size_t size, const char *name, struct error *error);
+bool import_bytes(struct import *import, const char *bytes, size_t size, const char *name,
+                  struct error *error);

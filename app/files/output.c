@@ -20,7 +20,8 @@ static void open_temporary(struct output *output, const struct stat *old)
     const char *name = name_of(output->path);
     do {
         free(output->temporary);
-        output->temporary = text_format("%.*s.%.100s.%d-%u.tmp", (int)(name - output->path), output->path, name, getpid(), serial++);
+        output->temporary = text_format("%.*s.%.100s.%d-%u.tmp", (int)(name - output->path),
+                                        output->path, name, getpid(), serial++);
         output->fd = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     } while (output->fd < 0 && errno == EEXIST);
     if (output->fd >= 0 && old)
@@ -59,7 +60,8 @@ void output_write(struct output *output, const void *bytes, size_t size)
 
 bool output_check(const struct output *output, struct error *error)
 {
-    return !output->failure || FAIL(error, "cannot write %s: %s", output->path, strerror(output->failure));
+    return !output->failure ||
+           FAIL(error, "cannot write %s: %s", output->path, strerror(output->failure));
 }
 
 static void note_failure(struct output *output, int result)
@@ -95,10 +97,13 @@ char *output_commit_as_new(struct output *output, struct error *error)
     close_file(output);
     const char *dot = strrchr(name_of(output->path), '.');
     char *path = text_format("%s", output->path);
-    for (int number = 2; output->temporary && !output->failure && rename_without_replacing(output->temporary, path); number++) {
+    for (int number = 2;
+         output->temporary && !output->failure && rename_without_replacing(output->temporary, path);
+         number++) {
         note_failure(output, errno != EEXIST);
         free(path);
-        path = text_format("%.*s-%d%s", dot ? (int)(dot - output->path) : (int)strlen(output->path), output->path, number, dot ? dot : "");
+        path = text_format("%.*s-%d%s", dot ? (int)(dot - output->path) : (int)strlen(output->path),
+                           output->path, number, dot ? dot : "");
     }
     if (!output_check(output, error)) {
         free(path);

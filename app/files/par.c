@@ -17,13 +17,15 @@ struct fields {
     int count, line;
 };
 
-static bool read_fields(struct fields *fields, const char *key, char *value, int line, struct error *error)
+static bool read_fields(struct fields *fields, const char *key, char *value, int line,
+                        struct error *error)
 {
     *fields = (struct fields){.line = line};
     while (value && fields->count < MAX_FIELDS) {
         const char *text = fields->text[fields->count] = strsep(&value, "/");
         struct wide huge; /* a magnification may pass any double */
-        if (!(wide_read(&huge, text) && huge.exponent > 1000 && fields->count == 2 && !strcasecmp(key, "center-mag")) &&
+        if (!(wide_read(&huge, text) && huge.exponent > 1000 && fields->count == 2 &&
+              !strcasecmp(key, "center-mag")) &&
             !text_need_number(key, text, &fields->number[fields->count], error))
             return false;
         fields->count++;
@@ -33,14 +35,16 @@ static bool read_fields(struct fields *fields, const char *key, char *value, int
 
 /* Sets a view whose half-heights, to the right and up the screen, are the columns of m times
  * `scale`. Any such matrix is a turn, perhaps a reflection, and a stretch. */
-static bool set_shape(struct import *import, const double m[4], struct wide scale, struct error *error)
+static bool set_shape(struct import *import, const double m[4], struct wide scale,
+                      struct error *error)
 {
     struct scene *scene = &import->location.scene;
     scene->axis_down = m[0] * m[3] < m[1] * m[2];
     double flip = scene->axis_down ? -1 : 1, b = m[1] * flip, d = m[3] * flip;
     double turning = hypot(m[0] + d, m[2] - b), mirroring = hypot(m[0] - d, m[2] + b);
     double rotation = atan2(m[2] - b, m[0] + d), angle = (atan2(m[2] + b, m[0] - d) + rotation) / 2;
-    double stretch = sqrt((turning + mirroring) / (turning - mirroring)), size = sqrt(m[0] * d - b * m[2]);
+    double stretch = sqrt((turning + mirroring) / (turning - mirroring)),
+           size = sqrt(m[0] * d - b * m[2]);
     if (!(size > 0 && stretch <= MAX_STRETCH))
         return FAIL(error, "the view has no area");
     /* Rounded corners are never quite in proportion. */
@@ -48,7 +52,8 @@ static bool set_shape(struct import *import, const double m[4], struct wide scal
         stretch = 1, size = hypot(b, d);
     char *radius = wide_write(wide_times(scale, size), 14);
     bool done = location_set(&import->location, "radius", error, "%s", radius) &&
-                import_transform(import, round(rotation * (180e9 / PI)) / 1e9, log2(stretch), angle * (180 / PI), error);
+                import_transform(import, round(rotation * (180e9 / PI)) / 1e9, log2(stretch),
+                                 angle * (180 / PI), error);
     free(radius);
     import->location.given |= GIVEN_AXIS;
     return done;
@@ -80,8 +85,9 @@ static bool set_corners(struct import *import, const struct fields *f, struct er
         bits = MAX(bits, mpfr_get_prec(v[i]) + 64);
     }
     struct wide grain = wide_make(1, -bits), scale = wide_from(0);
-    struct wide sides[4] = {decimal_difference(v[1], v[4], grain), decimal_difference(v[0], v[4], grain),
-                            decimal_difference(v[2], v[5], grain), decimal_difference(v[3], v[5], grain)};
+    struct wide sides[4] = {
+        decimal_difference(v[1], v[4], grain), decimal_difference(v[0], v[4], grain),
+        decimal_difference(v[2], v[5], grain), decimal_difference(v[3], v[5], grain)};
     for (int i = 0; i < 4; i++) {
         scale = wide_max(scale, sides[i]);
         decimal_widen(v[i], v[i], bits + 64);
@@ -124,13 +130,15 @@ static bool read_colours(struct palette *palette, const char *text, struct error
         }
         if (gap >= VGA_COLOURS - palette->count)
             return FAIL(error, "colors has more than %d colours", VGA_COLOURS);
-        if (!text[0] || !text[1] || !text[2] || strspn((char[]){text[0], text[1], text[2], 0}, digits) < 3)
+        if (!text[0] || !text[1] || !text[2] ||
+            strspn((char[]){text[0], text[1], text[2], 0}, digits) < 3)
             return FAIL(error, "colors has a bad colour at \"%.10s\"", text);
         for (int part = 0; part < 3; part++) {
             double to = (double)(strchr(digits, text[part]) - digits) * 255 / 63;
             double from = gap ? palette->colours[palette->count - 1][part] : 0;
             for (long i = 0; i <= gap; i++)
-                palette->colours[palette->count + i][part] = (uint8_t)lround(from + (to - from) * (double)(i + 1) / (double)(gap + 1));
+                palette->colours[palette->count + i][part] =
+                    (uint8_t)lround(from + (to - from) * (double)(i + 1) / (double)(gap + 1));
         }
         palette->count += (int)gap + 1;
     }
@@ -149,10 +157,12 @@ static bool is_one_of(const char *key, const char *const *list)
     return *list;
 }
 
-static bool take(struct import *import, struct par *par, const char *key, char *value, int line, struct error *error)
+static bool take(struct import *import, struct par *par, const char *key, char *value, int line,
+                 struct error *error)
 {
-    static const char *const looks[] = {"outside", "logmap", "decomp", "potential", "distest", "biomorph",
-                                        "ranges", "map", "finattract", "bailoutest", NULL};
+    static const char *const looks[] = {"outside",    "logmap",     "decomp", "potential",
+                                        "distest",    "biomorph",   "ranges", "map",
+                                        "finattract", "bailoutest", NULL};
     static const char *const shapes[] = {"invert", "initorbit", NULL};
     struct location *location = &import->location;
     if (!strcasecmp(key, "corners") || !strcasecmp(key, "center-mag")) {
@@ -169,7 +179,8 @@ static bool take(struct import *import, struct par *par, const char *key, char *
     }
     if (is_one_of(key, shapes))
         return FAIL(error, "it uses %s, which Fringe lacks", key);
-    if (is_one_of(key, looks) || !strcasecmp(key, "colors") || (!strcasecmp(key, "inside") && strcmp(value, "0") != 0)) {
+    if (is_one_of(key, looks) || !strcasecmp(key, "colors") ||
+        (!strcasecmp(key, "inside") && strcmp(value, "0") != 0)) {
         char name[16];
         snprintf(name, sizeof name, "%s=", key);
         for (char *c = name; *c; c++)
@@ -187,15 +198,19 @@ static bool read_type(struct entry entry, bool *julia, struct error *error)
     bool picture = false, solid = false;
     while (entry_next(&entry, &key, &value)) {
         type = strcasecmp(key, "type") ? type : value;
-        picture |= !strcasecmp(key, "reset") || !strcasecmp(key, "corners") || !strcasecmp(key, "center-mag");
+        picture |= !strcasecmp(key, "reset") || !strcasecmp(key, "corners") ||
+                   !strcasecmp(key, "center-mag");
         solid |= !strcasecmp(key, "3d") && tolower((unsigned char)*value) != 'n';
     }
     type = type ? type : picture ? "mandel" : NULL;
     *julia = type && (!strcasecmp(type, "julia") || !strcasecmp(type, "juliafp"));
-    bool known = solid   ? FAIL(error, "it is a 3D transform of an image, which Fringe lacks")
-                 : !type ? FAIL(error, "it names no fractal type")
-                         : *julia || !strcasecmp(type, "mandel") || !strcasecmp(type, "mandelfp") ||
-                               FAIL(error, "type=%.40s is a formula that Fringe lacks; it has mandel and julia", type);
+    bool known =
+        solid ? FAIL(error, "it is a 3D transform of an image, which Fringe lacks")
+        : !type
+            ? FAIL(error, "it names no fractal type")
+            : *julia || !strcasecmp(type, "mandel") || !strcasecmp(type, "mandelfp") ||
+                  FAIL(error, "type=%.40s is a formula that Fringe lacks; it has mandel and julia",
+                       type);
     free(body);
     return known;
 }
@@ -217,9 +232,13 @@ static bool read_entry(struct import *import, struct entry *entry, struct error 
 
     const struct fields *params = &par.params;
     if (!julia && (params->number[0] != 0 || params->number[1] != 0))
-        return FAIL(error, "line %d: its params perturb the starting z, which Fringe lacks", params->line);
-    if (julia && !location_set(location, "julia", error, "%s,%s", params->count ? params->text[0] : "0.3",
-                               params->count > 1 ? params->text[1] : params->count ? "0" : "0.6"))
+        return FAIL(error, "line %d: its params perturb the starting z, which Fringe lacks",
+                    params->line);
+    if (julia &&
+        !location_set(location, "julia", error, "%s,%s", params->count ? params->text[0] : "0.3",
+                      params->count > 1 ? params->text[1]
+                      : params->count   ? "0"
+                                        : "0.6"))
         return FAIL_IN(error, "line %d", params->line);
     if (par.view.count && !(par.corners ? set_corners : set_center_mag)(import, &par.view, error))
         return FAIL_IN(error, "line %d", par.view.line);

@@ -1,7 +1,5 @@
 #include "app/files/png.h"
 
-
-
 #include <png.h>
 #include <stdlib.h>
 #include <strings.h>

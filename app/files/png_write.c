@@ -50,7 +50,8 @@ static void compress_band(void *context, size_t index)
 {
     const struct bands *bands = context;
     size_t row_size = 3 * (size_t)bands->width, first = index * (size_t)png_band_rows(bands->width);
-    size_t rows = MIN((size_t)png_band_rows(bands->width), (size_t)bands->rows - first), raw_size = rows * (row_size + 1);
+    size_t rows = MIN((size_t)png_band_rows(bands->width), (size_t)bands->rows - first),
+           raw_size = rows * (row_size + 1);
     uint8_t *raw = reallocate(NULL, raw_size, 1);
     for (size_t y = 0; y < rows; y++) {
         const uint8_t *restrict in = bands->rgb + (first + y) * row_size;
@@ -63,8 +64,12 @@ static void compress_band(void *context, size_t index)
 
     size_t room = raw_size + raw_size / 4 + 64;
     uint8_t *chunk = reallocate(NULL, room + CHUNK_FRAME, 1);
-    z_stream stream = {.next_in = raw, .avail_in = (uInt)raw_size, .next_out = chunk + CHUNK_HEAD, .avail_out = (uInt)room};
-    if (deflateInit2(&stream, 5, Z_DEFLATED, -MAX_WBITS, 8, bands->fast ? Z_RLE : Z_FILTERED) != Z_OK)
+    z_stream stream = {.next_in = raw,
+                       .avail_in = (uInt)raw_size,
+                       .next_out = chunk + CHUNK_HEAD,
+                       .avail_out = (uInt)room};
+    if (deflateInit2(&stream, 5, Z_DEFLATED, -MAX_WBITS, 8, bands->fast ? Z_RLE : Z_FILTERED) !=
+        Z_OK)
         out_of_memory();
     deflate(&stream, Z_SYNC_FLUSH); /* ends on a byte, and does not end the stream */
     bands->results[index] = (struct png_rows){(uint32_t)adler32_z(1, raw, raw_size), raw_size,
@@ -78,7 +83,8 @@ static uint32_t extend_checksum(uint32_t checksum, const struct png_rows *rows)
     return (uint32_t)adler32_combine(checksum, rows->checksum, (z_off_t)rows->raw_size);
 }
 
-struct png_rows png_compress(struct engine *engine, const uint8_t *rgb, int width, int rows, bool fast)
+struct png_rows png_compress(struct engine *engine, const uint8_t *rgb, int width, int rows,
+                             bool fast)
 {
     size_t count = (size_t)divide_up(rows, png_band_rows(width)), size = 0;
     struct bands bands = {rgb, width, rows, fast, allocate(count, sizeof *bands.results)};
@@ -101,7 +107,8 @@ struct png_rows png_compress(struct engine *engine, const uint8_t *rgb, int widt
     return all;
 }
 
-void png_begin(struct png_writer *writer, struct output *output, int width, int height, const char *location)
+void png_begin(struct png_writer *writer, struct output *output, int width, int height,
+               const char *location)
 {
     *writer = (struct png_writer){output, 1};
     output_write(output, PNG_SIGNATURE, PNG_SIGNATURE_BYTES);
@@ -131,8 +138,8 @@ void png_end(struct png_writer *writer)
     write_chunk(writer->output, "IEND", "", 0);
 }
 
-void png_write_picture(struct output *output, struct engine *engine, const uint8_t *rgb, int width, int height,
-                       bool fast, const char *location)
+void png_write_picture(struct output *output, struct engine *engine, const uint8_t *rgb, int width,
+                       int height, bool fast, const char *location)
 {
     struct png_writer writer;
     struct png_rows rows = png_compress(engine, rgb, width, height, fast);

@@ -29,7 +29,8 @@ static char *convert(const char *encoding, const char *bytes, size_t size)
         return NULL;
     size_t room = 3 * size;
     char *text = allocate(room + 1, 1), *out = text, *in = (char *)bytes;
-    bool valid = iconv(converter, &in, &size, &out, &room) != (size_t)-1 && strlen(text) == (size_t)(out - text);
+    bool valid = iconv(converter, &in, &size, &out, &room) != (size_t)-1 &&
+                 strlen(text) == (size_t)(out - text);
     iconv_close(converter);
     if (!valid)
         free(text);
@@ -128,5 +129,6 @@ bool text_need_number(const char *name, const char *text, double *value, struct 
         return FAIL(error, "%.40s is missing", name);
     return text_to_number(text, value) ||
            FAIL(error, "%.40s is \"%.40s\", which %s", name, text,
-                strchr(text, ',') ? "has a comma; use a decimal point, and no separators" : "is not a number");
+                strchr(text, ',') ? "has a comma; use a decimal point, and no separators"
+                                  : "is not a number");
 }

@@ -107,7 +107,8 @@ static bool parse_value(struct parser *p, int nesting)
     if (*p->at == '"' || *p->at == '\'') {
         char *string = parse_string(p);
         pair.value = string ? text_trim(string) : NULL;
-        return string ? p->take(p->context, &pair, p->error) : FAIL(p->error, "a string never ends");
+        return string ? p->take(p->context, &pair, p->error)
+                      : FAIL(p->error, "a string never ends");
     }
     char *start = p->at, *out = start;
     p->at += strcspn(p->at, nesting ? ",]}#\n" : "#\n");
@@ -137,7 +138,8 @@ static bool parse_statement(struct parser *p, size_t *table_length)
     return !array || p->take(p->context, &(struct toml_pair){p->key, NULL, p->line}, p->error);
 }
 
-bool toml_parse(char *text, bool (*take)(void *context, const struct toml_pair *pair, struct error *error),
+bool toml_parse(char *text,
+                bool (*take)(void *context, const struct toml_pair *pair, struct error *error),
                 void *context, struct error *error)
 {
     struct parser p = {.at = text, .line = 1, .take = take, .context = context, .error = error};

@@ -10,5 +10,6 @@ struct toml_pair {
 };
 
 /* Calls `take` for each pair, and with a NULL value for each [[table]]. Cuts up the text. */
-bool toml_parse(char *text, bool (*take)(void *context, const struct toml_pair *pair, struct error *error),
+bool toml_parse(char *text,
+                bool (*take)(void *context, const struct toml_pair *pair, struct error *error),
                 void *context, struct error *error);

@@ -19,7 +19,8 @@ static void fill_gaps(struct palette *palette, const bool *given)
         const uint8_t *a = palette->colours[from], *b = palette->colours[wrap(from + gap)];
         for (int i = 1; i < gap; i++)
             for (int part = 0; part < 3; part++)
-                palette->colours[wrap(from + i)][part] = (uint8_t)lround(a[part] + (b[part] - a[part]) * (double)i / gap);
+                palette->colours[wrap(from + i)][part] =
+                    (uint8_t)lround(a[part] + (b[part] - a[part]) * (double)i / gap);
     }
 }
 
@@ -35,7 +36,8 @@ bool ugr_read(struct import *import, char *text, struct error *error)
     for (char *key, *value; entry_next(&entry, &key, &value);) {
         if (text_ends_with(key, ":"))
             colours = !strcasecmp(key, "gradient:");
-        if (colours && !strcasecmp(key, "smooth") && !strcasecmp(value, "yes") && !*import->warning.text)
+        if (colours && !strcasecmp(key, "smooth") && !strcasecmp(value, "yes") &&
+            !*import->warning.text)
             import_ignores(import, "its curved blends");
         bool index = !strcasecmp(key, "index");
         if (!colours || (!index && strcasecmp(key, "color") != 0))
@@ -44,7 +46,8 @@ bool ugr_read(struct import *import, char *text, struct error *error)
         if (!text_need_number(key, value, &number, error))
             return FAIL_IN(error, "line %d", entry.line);
         if (fabs(number) > UINT32_MAX || number != floor(number))
-            return FAIL(error, "line %d: %s is %.40s, not a whole number of 32 bits", entry.line, key, value);
+            return FAIL(error, "line %d: %s is %.40s, not a whole number of 32 bits", entry.line,
+                        key, value);
         if (index)
             place = wrap((int64_t)number);
         for (int part = 0; part < 3 && !index; part++) /* red is the low byte */

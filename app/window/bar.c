@@ -16,11 +16,12 @@ static void forget_suggestions(struct bar *bar)
 }
 
 /* Offers `word` and `ending` in place of what the line has from `start` on, if it begins so. */
-static void offer(struct bar *bar, const char *start, const char *word, const char *ending, const char *hint)
+static void offer(struct bar *bar, const char *start, const char *word, const char *ending,
+                  const char *hint)
 {
     if (bar->suggestion_count < BAR_MAX_SUGGESTIONS && !strncasecmp(word, start, strlen(start)))
-        bar->suggestions[bar->suggestion_count++] =
-            (struct suggestion){text_format("%.*s%s%s", (int)(start - bar->text), bar->text, word, ending), hint};
+        bar->suggestions[bar->suggestion_count++] = (struct suggestion){
+            text_format("%.*s%s%s", (int)(start - bar->text), bar->text, word, ending), hint};
 }
 
 static void offer_files(struct bar *bar, const char *path)
@@ -55,7 +56,9 @@ static void offer_values(struct bar *bar, const char *name, const char *value)
         free(names[i]);
     }
     free(names);
-    if (offers & OFFER_FILES || (setting && (setting->given == GIVEN_COLORMAP || !strcmp(setting->value, "DIR")) && strchr(value, '/')))
+    if (offers & OFFER_FILES ||
+        (setting && (setting->given == GIVEN_COLORMAP || !strcmp(setting->value, "DIR")) &&
+         strchr(value, '/')))
         offer_files(bar, value);
 }
 
@@ -132,7 +135,8 @@ static void complete(struct bar *bar, int step)
     const char *first = bar->suggestions[0].line;
     size_t common = strlen(first);
     for (int i = 1; i < count; i++)
-        while (strncmp(first, bar->suggestions[i].line, common) != 0 || (first[common] & 0xc0) == 0x80)
+        while (strncmp(first, bar->suggestions[i].line, common) != 0 ||
+               (first[common] & 0xc0) == 0x80)
             common--;
     if (bar->chosen < 0 && common > strlen(bar->text)) {
         set_text(bar, first, common);
@@ -153,7 +157,8 @@ static void recall(struct bar *bar, int index)
 
 void bar_key(struct bar *bar, SDL_Keycode key, int modifiers)
 {
-    size_t before = bar->cursor, after = (size_t)(utf8_skip(bar->text + bar->cursor, 1) - bar->text);
+    size_t before = bar->cursor,
+           after = (size_t)(utf8_skip(bar->text + bar->cursor, 1) - bar->text);
     while (before && (bar->text[--before] & 0xc0) == 0x80)
         continue;
     if (key == SDLK_BACKSPACE || (key == SDLK_u && modifiers & KMOD_CTRL))

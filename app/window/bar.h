@@ -18,7 +18,7 @@ struct bar {
     size_t cursor;
     struct suggestion suggestions[BAR_MAX_SUGGESTIONS];
     int suggestion_count;
-    int chosen; /* by Tab; -1 for none */
+    int chosen;                 /* by Tab; -1 for none */
     char *history[BAR_HISTORY]; /* newest first */
     int recalled;               /* -1 for none */
 };

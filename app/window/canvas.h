@@ -20,9 +20,11 @@ struct cell canvas_begin(struct canvas *canvas, double scale);
 void canvas_box(struct canvas *canvas, SDL_Rect box, uint32_t colour);
 /* A box that shades from left to right. */
 void canvas_fade(struct canvas *canvas, SDL_Rect box, uint32_t left, uint32_t right);
-void canvas_line(struct canvas *canvas, struct point from, struct point to, double width, uint32_t colour);
+void canvas_line(struct canvas *canvas, struct point from, struct point to, double width,
+                 uint32_t colour);
 /* Draws up to `most` characters of UTF-8. Returns what is left of the text. */
-const char *canvas_text(struct canvas *canvas, int x, int y, const char *text, int most, uint32_t colour);
+const char *canvas_text(struct canvas *canvas, int x, int y, const char *text, int most,
+                        uint32_t colour);
 void canvas_present(struct canvas *canvas, int width, int height);
 
 /* In characters. */

@@ -43,7 +43,8 @@ COMMAND(pan)
     const struct scene *scene = &window->location.scene;
     double step = ceil(MIN(scene->width, scene->height) / 8.0) * (parameter % 2 ? 1 : -1);
     navigate_mark(window);
-    navigate_pan(window, parameter < UP ? (struct point){step, 0} : (struct point){0, step}, MOTION_GLIDE);
+    navigate_pan(window, parameter < UP ? (struct point){step, 0} : (struct point){0, step},
+                 MOTION_GLIDE);
 }
 
 COMMAND(zoom)
@@ -69,7 +70,8 @@ COMMAND(home)
 
 COMMAND(step_fractal)
 {
-    navigate_formula(window, (enum formula)step_round((int)window->location.scene.formula, parameter, FORMULA_COUNT));
+    navigate_formula(window, (enum formula)step_round((int)window->location.scene.formula,
+                                                      parameter, FORMULA_COUNT));
 }
 
 COMMAND(julia)
@@ -79,7 +81,8 @@ COMMAND(julia)
 
 COMMAND(step_colormap)
 {
-    int index = step_round(asset_index(COLORMAP_FOLDER, window->location.look.palette.name), parameter, asset_count(COLORMAP_FOLDER));
+    int index = step_round(asset_index(COLORMAP_FOLDER, window->location.look.palette.name),
+                           parameter, asset_count(COLORMAP_FOLDER));
     set_and_say(window, "colormap", asset_name(asset_at(COLORMAP_FOLDER, index)).text);
 }
 
@@ -113,8 +116,10 @@ COMMAND(step_density)
 COMMAND(step_iterations)
 {
     int64_t limit = window->location.scene.iterations;
-    limit = limit == ITERATIONS_AUTO ? MAX(window->pane.snapshot.survey.limit, FIRST_AUTO_LIMIT) : limit;
-    set_number(window, "iterations", (double)CLAMP(parameter > 0 ? 2 * limit : limit / 2, 1, MAX_ITERATIONS));
+    limit = limit == ITERATIONS_AUTO ? MAX(window->pane.snapshot.survey.limit, FIRST_AUTO_LIMIT)
+                                     : limit;
+    set_number(window, "iterations",
+               (double)CLAMP(parameter > 0 ? 2 * limit : limit / 2, 1, MAX_ITERATIONS));
 }
 
 COMMAND(auto_iterations)
@@ -124,12 +129,16 @@ COMMAND(auto_iterations)
 
 COMMAND(toggle)
 {
-    bool *const switches[] = {[CYCLING] = &window->cycling, [INSET] = &window->inset_on, [ORBIT] = &window->orbit_on,
+    bool *const switches[] = {[CYCLING] = &window->cycling,
+                              [INSET] = &window->inset_on,
+                              [ORBIT] = &window->orbit_on,
                               [OVERLAYS] = &window->overlays_hidden};
     *switches[parameter] = !*switches[parameter];
     window->pointer_moved = true;
     if (parameter == INSET && window->inset_on && !inset_box(window).w)
-        window_say(window, "Julia inset: it shows over the Mandelbrot set, the Burning Ship and the Tricorn");
+        window_say(
+            window,
+            "Julia inset: it shows over the Mandelbrot set, the Burning Ship and the Tricorn");
 }
 
 static bool run_search(struct task *task)
@@ -170,7 +179,8 @@ COMMAND(minibrot)
 
 COMMAND(tour)
 {
-    int index = parameter ? step_round(window->tour_stop, parameter, asset_count(TOUR_FOLDER)) : asset_index(TOUR_FOLDER, argument);
+    int index = parameter ? step_round(window->tour_stop, parameter, asset_count(TOUR_FOLDER))
+                          : asset_index(TOUR_FOLDER, argument);
     if (index < 0) {
         window_say(window, "tour: there is no place \"%.60s\"; Tab lists them", argument);
         return;
@@ -180,7 +190,8 @@ COMMAND(tour)
     struct error error;
     import_init(&import, NULL);
     const struct asset *place = asset_at(TOUR_FOLDER, index);
-    if (import_bytes(&import, place->text, strlen(place->text), place->path, &error) && location_resolve(&import.location, &error))
+    if (import_bytes(&import, place->text, strlen(place->text), place->path, &error) &&
+        location_resolve(&import.location, &error))
         navigate_to(window, &import.location, MOTION_JUMP);
     window_say(window, "Tour: %s", title);
     import_free(&import);
@@ -213,7 +224,11 @@ COMMAND(forget)
 
 COMMAND(with_file)
 {
-    static void (*const actions[])(struct window *, const char *) = {[OPEN] = files_open, [ENTRY] = files_open_entry, [SAVE] = files_save_location, [EXPORT] = files_export, [BOOKMARK] = files_bookmark};
+    static void (*const actions[])(struct window *, const char *) = {[OPEN] = files_open,
+                                                                     [ENTRY] = files_open_entry,
+                                                                     [SAVE] = files_save_location,
+                                                                     [EXPORT] = files_export,
+                                                                     [BOOKMARK] = files_bookmark};
     actions[parameter](window, argument);
 }
 
@@ -225,7 +240,8 @@ COMMAND(screenshot)
 COMMAND(copy)
 {
     char *text = location_write(&window->location);
-    window_say(window, SDL_SetClipboardText(text) ? "The clipboard is not available" : "Copied the location");
+    window_say(window, SDL_SetClipboardText(text) ? "The clipboard is not available"
+                                                  : "Copied the location");
     free(text);
 }
 

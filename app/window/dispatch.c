@@ -42,7 +42,8 @@ static void set_option(struct window *window, const struct setting *setting, con
 static void describe(struct window *window, const struct setting *setting)
 {
     char *value = setting->write ? setting->write(setting, &window->location) : NULL;
-    window_say(window, "%s: %s. %s%s", setting->name, setting->help, value ? "Now " : "", value ? value : "");
+    window_say(window, "%s: %s. %s%s", setting->name, setting->help, value ? "Now " : "",
+               value ? value : "");
     free(value);
 }
 
@@ -51,7 +52,8 @@ void command_run(struct window *window, const char *line)
     /* A flag, or a line of a file, works too. */
     line += strspn(line, " -");
     size_t length = strcspn(line, " =");
-    char *name = text_format("%.*s", (int)length, line), *rest = text_format("%s", line + length + strspn(line + length, " ="));
+    char *name = text_format("%.*s", (int)length, line),
+         *rest = text_format("%s", line + length + strspn(line + length, " ="));
     const char *argument = text_trim(rest);
     const struct command *command = command_find(name);
     const struct setting *setting = setting_find(name, FOR_LOCATION | FOR_WINDOW);
@@ -63,7 +65,8 @@ void command_run(struct window *window, const char *line)
     } else if (setting) {
         (setting->scope & FOR_LOCATION ? navigate_set : set_option)(window, setting, argument);
     } else if (*name) {
-        error_set(&error, "\"%.40s\" is not a command or a setting; Enter and then Tab lists them", name);
+        error_set(&error, "\"%.40s\" is not a command or a setting; Enter and then Tab lists them",
+                  name);
         window_complain(window, &error);
     }
     free(name);

@@ -15,8 +15,10 @@ static bool start_video(struct error *error)
         return FAIL(error, "there is no display (%s)" WITHOUT_WINDOW, SDL_GetError());
     /* With no display, SDL falls back to drivers that show nothing. */
     const char *driver = SDL_GetCurrentVideoDriver();
-    bool blind = !strcmp(driver, "offscreen") || !strcmp(driver, "dummy") || !strcmp(driver, "evdev");
-    return !blind || SDL_getenv("SDL_VIDEODRIVER") || FAIL(error, "there is no display" WITHOUT_WINDOW);
+    bool blind =
+        !strcmp(driver, "offscreen") || !strcmp(driver, "dummy") || !strcmp(driver, "evdev");
+    return !blind || SDL_getenv("SDL_VIDEODRIVER") ||
+           FAIL(error, "there is no display" WITHOUT_WINDOW);
 }
 
 bool screen_open(struct screen *screen, int width, int height, struct error *error)
@@ -37,14 +39,19 @@ bool screen_open(struct screen *screen, int width, int height, struct error *err
     SDL_GL_SetAttribute(SDL_GL_GREEN_SIZE, 8);
     SDL_GL_SetAttribute(SDL_GL_BLUE_SIZE, 8);
     SDL_GL_SetAttribute(SDL_GL_DEPTH_SIZE, 0);
-    screen->window = SDL_CreateWindow("Fringe", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, width, height,
-                                      SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
+    screen->window =
+        SDL_CreateWindow("Fringe", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, width, height,
+                         SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
     if (!screen->window || !(screen->context = SDL_GL_CreateContext(screen->window)))
-        return FAIL(error, "the window needs OpenGL 3.3, which this display does not offer (%s)" WITHOUT_WINDOW, SDL_GetError());
+        return FAIL(
+            error,
+            "the window needs OpenGL 3.3, which this display does not offer (%s)" WITHOUT_WINDOW,
+            SDL_GetError());
     glewExperimental = GL_TRUE;
     glewInit(); /* it reports a missing GLX under Wayland, having loaded all that matters */
     if (!GLEW_VERSION_3_3)
-        return FAIL(error, "the window needs OpenGL 3.3, and this display has %s" WITHOUT_WINDOW, glGetString(GL_VERSION));
+        return FAIL(error, "the window needs OpenGL 3.3, and this display has %s" WITHOUT_WINDOW,
+                    glGetString(GL_VERSION));
     SDL_GL_SetSwapInterval(1);
     glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
     return true;
@@ -59,13 +66,15 @@ void screen_close(struct screen *screen)
     SDL_Quit();
 }
 
-static void attach(GLuint program, GLenum kind, const char *name, const char *defines, char *log, int size)
+static void attach(GLuint program, GLenum kind, const char *name, const char *defines, char *log,
+                   int size)
 {
     char path[64];
     snprintf(path, sizeof path, "shaders/%s.%s", name, kind == GL_VERTEX_SHADER ? "vert" : "frag");
     const char *text = asset_at(path, 0)->text, *body = strchr(text, '\n') + 1;
     GLuint shader = glCreateShader(kind);
-    glShaderSource(shader, 3, (const char *[]){text, defines, body}, (GLint[]){(GLint)(body - text), -1, -1});
+    glShaderSource(shader, 3, (const char *[]){text, defines, body},
+                   (GLint[]){(GLint)(body - text), -1, -1});
     glCompileShader(shader);
     if (!*log)
         glGetShaderInfoLog(shader, size, NULL, log);

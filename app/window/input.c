@@ -3,7 +3,7 @@
 #include "app/window/files.h"
 #include "app/window/navigate.h"
 
-#define WHEEL_DOUBLINGS 0.5     /* to a notch */
+#define WHEEL_DOUBLINGS 0.5       /* to a notch */
 #define WHEEL_GESTURE_SECONDS 0.4 /* a pause longer than this begins a new step of the history */
 
 enum { SMALLEST_BOX = 4 };
@@ -42,7 +42,8 @@ static void pick(struct window *window, int item)
 
 static void on_motion(struct window *window, int x, int y)
 {
-    SDL_Point before = window->pointer, now = {(int)floor(x * window->pixel_ratio), (int)floor(y * window->pixel_ratio)};
+    SDL_Point before = window->pointer,
+              now = {(int)floor(x * window->pixel_ratio), (int)floor(y * window->pixel_ratio)};
     const struct hotspot *left = hotspot_under_pointer(window);
     window->pointer = now, window->pointer_inside = true;
     if (now.x == before.x && now.y == before.y)
@@ -90,7 +91,8 @@ static void on_release(struct window *window, const SDL_MouseButtonEvent *event)
 
 static void on_wheel(struct window *window, const SDL_MouseWheelEvent *event)
 {
-    double notches = event->preciseY != 0 ? event->preciseY : (double)event->y, now = clock_seconds();
+    double notches = event->preciseY != 0 ? event->preciseY : (double)event->y,
+           now = clock_seconds();
     if (notches == 0 || !isfinite(notches))
         return;
     notches = CLAMP(notches, -16, 16);
@@ -132,7 +134,9 @@ static void on_key(struct window *window, const SDL_KeyboardEvent *event)
     if (window->bar.text && !(control && key == SDLK_q)) {
         on_bar_key(window, key, modifiers);
     } else if (menu->count && vertical) {
-        menu->chosen = (MAX(menu->chosen, key == SDLK_UP ? 0 : -1) + (key == SDLK_UP ? menu->count - 1 : 1)) % menu->count;
+        menu->chosen =
+            (MAX(menu->chosen, key == SDLK_UP ? 0 : -1) + (key == SDLK_UP ? menu->count - 1 : 1)) %
+            menu->count;
     } else if (menu->count && key == SDLK_RETURN && menu->chosen >= 0) {
         pick(window, menu->chosen);
     } else if (window->panel && vertical) {
@@ -140,7 +144,11 @@ static void on_key(struct window *window, const SDL_KeyboardEvent *event)
     } else if (control || strlen(SDL_GetKeyName(key)) > 1) {
         /* Characters come as text instead, so that they work on any keyboard layout. */
         char name[64];
-        snprintf(name, sizeof name, "%s%s", control ? "Ctrl+" : modifiers & KMOD_SHIFT ? "Shift+" : "", SDL_GetKeyName(key));
+        snprintf(name, sizeof name, "%s%s",
+                 control                  ? "Ctrl+"
+                 : modifiers & KMOD_SHIFT ? "Shift+"
+                                          : "",
+                 SDL_GetKeyName(key));
         command_run_key(window, name);
     }
 }
@@ -162,9 +170,11 @@ static void on_window(struct window *window, const SDL_WindowEvent *event)
         SDL_GetMouseState(&x, &y);
         on_motion(window, x, y);
     }
-    if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED || event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED)
+    if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED ||
+        event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED)
         window_fit(window);
-    window->hidden = SDL_GetWindowFlags(window->screen.window) & (SDL_WINDOW_MINIMIZED | SDL_WINDOW_HIDDEN);
+    window->hidden =
+        SDL_GetWindowFlags(window->screen.window) & (SDL_WINDOW_MINIMIZED | SDL_WINDOW_HIDDEN);
 }
 
 void window_handle(struct window *window, const SDL_Event *event)

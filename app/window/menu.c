@@ -19,9 +19,11 @@ static struct menu_item *add(struct menu *menu, char *label, char *command)
 static void add_fractals(struct menu *menu)
 {
     for (int i = 0; i < FORMULA_NEWTON; i++)
-        add(menu, text_format("%s", formulas[i].title), text_format("formula %s", formulas[i].name));
+        add(menu, text_format("%s", formulas[i].title),
+            text_format("formula %s", formulas[i].name));
     for (int i = 0; i < FUNCTION_PRESET_COUNT; i++)
-        add(menu, text_format("Newton: %s", function_presets[i].text), text_format("function %s", function_presets[i].text));
+        add(menu, text_format("Newton: %s", function_presets[i].text),
+            text_format("function %s", function_presets[i].text));
     add(menu, text_format("Newton: your own function…"), text_format("command function"));
     add(menu, text_format("Another power…"), text_format("command power"));
     add(menu, text_format("Show or hide the Julia inset"), text_format("inset"));
@@ -32,7 +34,8 @@ static void add_colormaps(struct menu *menu)
     for (int i = 0; i < asset_count(COLORMAP_FOLDER); i++) {
         struct palette *swatch = allocate(1, sizeof *swatch);
         colormap_builtin(swatch, i);
-        add(menu, text_format("%s", swatch->name), text_format("colormap %s", swatch->name))->swatch = swatch;
+        add(menu, text_format("%s", swatch->name), text_format("colormap %s", swatch->name))
+            ->swatch = swatch;
     }
 }
 
@@ -62,8 +65,10 @@ void menu_open(struct menu *menu, enum menu_kind kind)
     static const struct {
         const char *title;
         void (*fill)(struct menu *menu);
-    } kinds[] = {[MENU_FRACTALS] = {"Fractals", add_fractals}, [MENU_COLORMAPS] = {"Colormaps", add_colormaps},
-                 [MENU_TOUR] = {"Tour", add_tour}, [MENU_BOOKMARKS] = {"Bookmarks", add_bookmarks}};
+    } kinds[] = {[MENU_FRACTALS] = {"Fractals", add_fractals},
+                 [MENU_COLORMAPS] = {"Colormaps", add_colormaps},
+                 [MENU_TOUR] = {"Tour", add_tour},
+                 [MENU_BOOKMARKS] = {"Bookmarks", add_bookmarks}};
     menu_close(menu);
     *menu = (struct menu){.kind = kind, .title = kinds[kind].title, .chosen = -1};
     kinds[kind].fill(menu);

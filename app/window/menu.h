@@ -3,7 +3,14 @@
 
 #include "render/colour.h"
 
-enum menu_kind { MENU_NONE, MENU_FRACTALS, MENU_COLORMAPS, MENU_TOUR, MENU_BOOKMARKS, MENU_ENTRIES };
+enum menu_kind {
+    MENU_NONE,
+    MENU_FRACTALS,
+    MENU_COLORMAPS,
+    MENU_TOUR,
+    MENU_BOOKMARKS,
+    MENU_ENTRIES
+};
 
 struct menu_item {
     char *label, *command;

@@ -38,7 +38,8 @@ void navigate_refresh(struct window *window, enum motion motion)
     const struct scene *scene = &window->location.scene, *before = window->pane.view;
     if (!before || !scene_same_fractal(before, scene)) {
         char title[64];
-        snprintf(title, sizeof title, "Fringe - %s%s", formulas[scene->formula].title, scene->julia ? " Julia set" : "");
+        snprintf(title, sizeof title, "Fringe - %s%s", formulas[scene->formula].title,
+                 scene->julia ? " Julia set" : "");
         SDL_SetWindowTitle(window->screen.window, title);
     }
     uint64_t request = window->pane.request;
@@ -79,7 +80,8 @@ void navigate_to(struct window *window, const struct location *location, enum mo
 }
 
 /* The text is our own, so it reads. It is not checked: a resize may have taken it past a limit. */
-static void read_back(struct import *import, const struct window *window, const char *text, bool keep_look)
+static void read_back(struct import *import, const struct window *window, const char *text,
+                      bool keep_look)
 {
     struct error error;
     import_init(import, NULL);
@@ -100,7 +102,8 @@ void navigate_to_text(struct window *window, const char *text, bool keep_look)
 
 void navigate_history(struct window *window, bool forward)
 {
-    struct trail *from = forward ? &window->forward : &window->back, *to = forward ? &window->back : &window->forward;
+    struct trail *from = forward ? &window->forward : &window->back,
+                 *to = forward ? &window->back : &window->forward;
     /* A gesture that a limit stopped has left a step that leads nowhere. */
     for (bool moved = false; !moved;) {
         if (!from->count) {
@@ -132,7 +135,9 @@ static void move_to(struct window *window, struct location *next, enum motion mo
     const struct scene *scene = &next->scene;
     next->given |= GIVEN_CENTER | GIVEN_RADIUS;
     /* Room is left to antialias, and to make the window larger. */
-    if (!formulas[scene->formula].escapes && wide_less(scene->radius, window->location.scene.radius) && !view_fits_in(scene, 4, DBL_MANT_DIG))
+    if (!formulas[scene->formula].escapes &&
+        wide_less(scene->radius, window->location.scene.radius) &&
+        !view_fits_in(scene, 4, DBL_MANT_DIG))
         window_say(window, "Zoom: %s runs out of precision here", formulas[scene->formula].title);
     else if (!view_is_within_limits(scene))
         window_say(window, "Zoom: this is as far as the view goes");
@@ -162,7 +167,8 @@ void navigate_box(struct window *window, struct point from, struct point to)
     struct location next;
     begin_change(window, &next);
     struct scene *scene = &next.scene;
-    double factor = fmin(scene->width / fmax(fabs(to.x - from.x), 1), scene->height / fmax(fabs(to.y - from.y), 1));
+    double factor = fmin(scene->width / fmax(fabs(to.x - from.x), 1),
+                         scene->height / fmax(fabs(to.y - from.y), 1));
     view_pan(scene, (struct point){(from.x + to.x) / 2, (from.y + to.y) / 2});
     view_zoom(scene, (struct point){0, 0}, factor);
     navigate_mark(window);
@@ -248,17 +254,19 @@ void navigate_set(struct window *window, const struct setting *setting, const ch
         navigate_formula(window, after->formula);
     } else if (setting->given == GIVEN_SIZE) {
         if (MAX(after->width, after->height) > LARGEST_WINDOW)
-            window_say(window, "size: the window accepts up to %d a side; export takes any size", LARGEST_WINDOW);
+            window_say(window, "size: the window accepts up to %d a side; export takes any size",
+                       LARGEST_WINDOW);
         else
-            SDL_SetWindowSize(window->screen.window, (int)ceil(after->width / window->pixel_ratio), (int)ceil(after->height / window->pixel_ratio));
+            SDL_SetWindowSize(window->screen.window, (int)ceil(after->width / window->pixel_ratio),
+                              (int)ceil(after->height / window->pixel_ratio));
     } else {
         /* The old view means nothing in another fractal. */
         if (after->formula != before->formula) {
             next.scene.julia = false;
             next.given &= ~(unsigned)(GIVEN_COLORMAP | GIVEN_AXIS);
         }
-        if (after->formula != before->formula || after->julia != before->julia || after->power != before->power ||
-            strcmp(after->function, before->function) != 0)
+        if (after->formula != before->formula || after->julia != before->julia ||
+            after->power != before->power || strcmp(after->function, before->function) != 0)
             send_home(&next);
         if (*target.warning.text)
             window_say(window, "%s", target.warning.text);

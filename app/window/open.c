@@ -19,7 +19,8 @@ static bool run_open(struct task *task)
 {
     struct opening *opening = task->data;
     struct import *import = &opening->import;
-    if (opening->pasted && !import_bytes(import, task->text, strlen(task->text), NULL, &task->error))
+    if (opening->pasted &&
+        !import_bytes(import, task->text, strlen(task->text), NULL, &task->error))
         return FAIL_IN(&task->error, "the pasted text");
     if (!opening->pasted && !import_location(import, task->text, &task->error))
         return false;

@@ -26,7 +26,8 @@ void overlay_compose(struct window *window);
 /* Makes a box take clicks. Returns whether the pointer is over it. */
 bool layout_hotspot(struct layout *layout, SDL_Rect box, const char *command, int item);
 /* Draws up to `most` characters in the middle of a row. Returns what is left of the text. */
-const char *layout_text(struct layout *layout, int x, int y, const char *text, int most, uint32_t colour);
+const char *layout_text(struct layout *layout, int x, int y, const char *text, int most,
+                        uint32_t colour);
 
 /* Each takes what it needs from the bottom of the layout. */
 void status_compose(struct layout *layout);

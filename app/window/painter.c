@@ -21,18 +21,22 @@ struct painter {
     GLint origin, across, down;
 };
 
-static struct variant *variant_for(struct painter *painter, bool fine, const struct paint *paint, struct error *error)
+static struct variant *variant_for(struct painter *painter, bool fine, const struct paint *paint,
+                                   struct error *error)
 {
     struct variant *variant = &painter->variants[fine][paint->style][paint->shading][paint->ranked];
     if (variant->program)
         return variant;
     char defines[128];
-    snprintf(defines, sizeof defines, "#define FINE bool(%d)\n#define STYLE %d\n#define SHADING %d\n#define RANKED bool(%d)\n",
-             fine, paint->style, paint->shading, paint->ranked);
+    snprintf(
+        defines, sizeof defines,
+        "#define FINE bool(%d)\n#define STYLE %d\n#define SHADING %d\n#define RANKED bool(%d)\n",
+        fine, paint->style, paint->shading, paint->ranked);
     GLuint program = program_build("tile", defines, error);
     if (!program)
         return NULL;
-    *variant = (struct variant){program, glGetUniformLocation(program, "settled"), glGetUniformLocation(program, "limit"),
+    *variant = (struct variant){program, glGetUniformLocation(program, "settled"),
+                                glGetUniformLocation(program, "limit"),
                                 glGetUniformLocation(program, "spacing")};
     return variant;
 }
@@ -43,7 +47,8 @@ struct painter *painter_create(struct error *error)
     glGenVertexArrays(1, &painter->vertices);
     glGenFramebuffers(1, &painter->framebuffer);
     painter->palette = texture_create(), painter->ranks = texture_create();
-    if (!variant_for(painter, false, &(struct paint){0}, error) || !(painter->stamp = program_build("stamp", "", error))) {
+    if (!variant_for(painter, false, &(struct paint){0}, error) ||
+        !(painter->stamp = program_build("stamp", "", error))) {
         painter_destroy(painter);
         return NULL;
     }
@@ -71,7 +76,8 @@ void painter_upload(struct patch *patch, const struct image *image)
     glBindTexture(GL_TEXTURE_2D, patch->textures[COLOURS]);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, pixels, pixels, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
     glBindTexture(GL_TEXTURE_2D, patch->textures[SAMPLES]);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32UI, image->side, image->side, 0, GL_RGBA_INTEGER, GL_UNSIGNED_INT, image->samples);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32UI, image->side, image->side, 0, GL_RGBA_INTEGER,
+                 GL_UNSIGNED_INT, image->samples);
     patch->serial = image->serial, patch->side = image->side, patch->coat.paint = 0;
 }
 
@@ -79,7 +85,8 @@ static void load_tables(const struct painter *painter, const struct paint *paint
 {
     glActiveTexture(GL_TEXTURE0 + UNIT_PALETTE);
     glBindTexture(GL_TEXTURE_2D, painter->palette);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB8, paint->palette->count, 1, 0, GL_RGB, GL_UNSIGNED_BYTE, paint->palette->colours);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB8, paint->palette->count, 1, 0, GL_RGB, GL_UNSIGNED_BYTE,
+                 paint->palette->colours);
     glActiveTexture(GL_TEXTURE0 + UNIT_RANKS);
     glBindTexture(GL_TEXTURE_2D, painter->ranks);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_R32F, TONE_RANKS + 1, 1, 0, GL_RED, GL_FLOAT, paint->ranks);
@@ -96,13 +103,18 @@ static void set_paint(GLuint program, const struct paint *paint)
     const struct {
         const char *name;
         int value;
-    } integers[] = {{"samples", UNIT_SAMPLES},          {"palette", UNIT_PALETTE},          {"ranks", UNIT_RANKS},
-                    {"colours", paint->palette->count}, {"cyclic", paint->palette->cyclic}, {"banded", paint->banded}};
+    } integers[] = {{"samples", UNIT_SAMPLES},
+                    {"palette", UNIT_PALETTE},
+                    {"ranks", UNIT_RANKS},
+                    {"colours", paint->palette->count},
+                    {"cyclic", paint->palette->cyclic},
+                    {"banded", paint->banded}};
     const struct {
         const char *name;
         float value;
-    } floats[] = {{"least", paint->least},     {"per_knee", paint->per_knee}, {"per_log", paint->per_log},
-                  {"density", paint->density}, {"offset", paint->offset},     {"slope_scale", paint->slope_scale}};
+    } floats[] = {{"least", paint->least},     {"per_knee", paint->per_knee},
+                  {"per_log", paint->per_log}, {"density", paint->density},
+                  {"offset", paint->offset},   {"slope_scale", paint->slope_scale}};
     for (size_t i = 0; i < COUNT_OF(integers); i++)
         glUniform1i(glGetUniformLocation(program, integers[i].name), integers[i].value);
     for (size_t i = 0; i < COUNT_OF(floats); i++)
@@ -110,14 +122,17 @@ static void set_paint(GLuint program, const struct paint *paint)
     set_integer(glGetUniformLocation(program, "base"), paint->base);
 }
 
-void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint, struct coat coat)
+void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint,
+                    struct coat coat)
 {
     coat.draft &= patch->side == FINE_SIDE;
     struct coat *old = &patch->coat;
-    if (old->paint == coat.paint && old->limit == coat.limit && old->settled == coat.settled && old->draft <= coat.draft)
+    if (old->paint == coat.paint && old->limit == coat.limit && old->settled == coat.settled &&
+        old->draft <= coat.draft)
         return;
     struct error error;
-    struct variant *variant = variant_for(painter, patch->side == FINE_SIDE && !coat.draft, paint, &error);
+    struct variant *variant =
+        variant_for(painter, patch->side == FINE_SIDE && !coat.draft, paint, &error);
     if (!variant)
         return;
     glUseProgram(variant->program);
@@ -132,7 +147,8 @@ void painter_colour(struct painter *painter, struct patch *patch, const struct p
     glUniform1i(variant->spacing, patch->side / pixels);
     set_integer(variant->limit, coat.limit);
     glBindFramebuffer(GL_FRAMEBUFFER, painter->framebuffer);
-    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, patch->textures[COLOURS], 0);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D,
+                           patch->textures[COLOURS], 0);
     glViewport(0, 0, pixels, pixels);
     glDisable(GL_BLEND);
     glBindVertexArray(painter->vertices);

@@ -28,6 +28,7 @@ void painter_destroy(struct painter *painter);
 
 void painter_upload(struct patch *patch, const struct image *image);
 /* Colours a patch, unless it has this coat already. It changes the viewport. */
-void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint, struct coat coat);
+void painter_colour(struct painter *painter, struct patch *patch, const struct paint *paint,
+                    struct coat coat);
 /* `place` maps the tile's unit square to clip space. */
 void painter_stamp(struct painter *painter, const struct patch *patch, const struct affine *place);

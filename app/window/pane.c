@@ -26,15 +26,18 @@ void pane_free(struct pane *pane)
     *pane = (struct pane){0};
 }
 
-void pane_show(struct pane *pane, const struct location *location, enum motion motion, struct point focus)
+void pane_show(struct pane *pane, const struct location *location, enum motion motion,
+               struct point focus)
 {
     const struct scene *scene = &location->scene;
     int outputs = look_outputs(&location->look, scene);
     if (pane->view && scene_equal(pane->view, scene) && outputs == pane->outputs)
         return;
     struct affine back;
-    bool near = pane->view && scene_same_fractal(pane->view, scene) && view_map(scene, pane->view, &back) &&
-                fabs(log2(fabs(back.m[0]) + fabs(back.m[1]))) < 8 && hypot(back.x, back.y) < 4 * view_corner(scene) * fmax(back.m[0], 1);
+    bool near = pane->view && scene_same_fractal(pane->view, scene) &&
+                view_map(scene, pane->view, &back) &&
+                fabs(log2(fabs(back.m[0]) + fabs(back.m[1]))) < 8 &&
+                hypot(back.x, back.y) < 4 * view_corner(scene) * fmax(back.m[0], 1);
     scene_destroy(pane->view);
     pane->view = scene_clone(scene), pane->outputs = outputs;
     request(pane, focus);
@@ -90,7 +93,8 @@ static void take_snapshot(struct pane *pane)
 bool pane_update(struct pane *pane, const struct look *look, double seconds)
 {
     static uint64_t paints; /* unique across panes, as they share a painter */
-    bool moving = pane_is_moving(pane), repaint = is_easing(pane) || pane->jump || !pane->stack.count;
+    bool moving = pane_is_moving(pane),
+         repaint = is_easing(pane) || pane->jump || !pane->stack.count;
     if (pane->stack.count && is_gliding(pane))
         glide(pane, seconds);
     if (is_easing(pane)) {
@@ -133,8 +137,10 @@ void pane_colour(struct pane *pane, struct painter *painter)
 {
     if (!pane->stack.count)
         return;
-    struct paint paint = paint_make(&pane->look, pane->stack.layers[0].snapshot.scene, &(struct survey){0, pane->tone});
-    for (struct draw *draw = pane->stack.draws; draw < pane->stack.draws + pane->stack.draw_count; draw++) {
+    struct paint paint = paint_make(&pane->look, pane->stack.layers[0].snapshot.scene,
+                                    &(struct survey){0, pane->tone});
+    for (struct draw *draw = pane->stack.draws; draw < pane->stack.draws + pane->stack.draw_count;
+         draw++) {
         draw->coat.paint = pane->paint, draw->coat.draft = pane->repainting;
         painter_colour(painter, draw->patch, &paint, draw->coat);
     }

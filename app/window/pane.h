@@ -1,5 +1,5 @@
-/* A live picture: a render thread, the pictures it has delivered, and a camera that glides after the
- * view. The window is one pane, and the Julia inset another. */
+/* A live picture: a render thread, the pictures it has delivered, and a camera that glides after
+ * the view. The window is one pane, and the Julia inset another. */
 #pragma once
 
 #include "app/location.h"
@@ -38,7 +38,8 @@ void pane_attach(struct pane *pane, struct explorer *explorer);
 void pane_free(struct pane *pane);
 
 /* Sets the view, unless it is the same already. */
-void pane_show(struct pane *pane, const struct location *location, enum motion motion, struct point focus);
+void pane_show(struct pane *pane, const struct location *location, enum motion motion,
+               struct point focus);
 /* Takes in new tiles and advances the motion. Returns whether the picture changed. */
 bool pane_update(struct pane *pane, const struct look *look, double seconds);
 bool pane_is_moving(const struct pane *pane);

@@ -17,7 +17,8 @@ static void swatch_compose(struct canvas *canvas, SDL_Rect box, const struct pal
 {
     for (int i = 0; i < SWATCH_STEPS; i++) {
         int left = box.w * i / SWATCH_STEPS, right = box.w * (i + 1) / SWATCH_STEPS;
-        canvas_fade(canvas, (SDL_Rect){box.x + left, box.y, right - left, box.h}, colour_at(palette, i), colour_at(palette, i + 1));
+        canvas_fade(canvas, (SDL_Rect){box.x + left, box.y, right - left, box.h},
+                    colour_at(palette, i), colour_at(palette, i + 1));
     }
 }
 
@@ -38,14 +39,16 @@ void menu_compose(struct layout *layout)
     struct menu *menu = &layout->window->menu;
     int unit = layout->cell.width, columns = menu->kind == MENU_COLORMAPS ? 0 : 28;
     for (int i = 0; i < menu->count; i++)
-        columns = MAX(columns, MIN(utf8_length(menu->items[i].label), 80) + (menu->items[i].swatch ? SWATCH_COLUMNS + 1 : 0));
+        columns = MAX(columns, MIN(utf8_length(menu->items[i].label), 80) +
+                                   (menu->items[i].swatch ? SWATCH_COLUMNS + 1 : 0));
     columns = CLAMP(layout->width / unit - 2, 1, columns);
     int rows = CLAMP(layout->bottom / layout->row - 1, 1, MAX(menu->count, 1));
     if (menu->chosen >= 0)
         menu->first = CLAMP(menu->first, menu->chosen + 1 - rows, menu->chosen);
     menu->first = CLAMP(menu->first, 0, MAX(menu->count - rows, 0));
 
-    SDL_Rect box = {layout->width - (columns + 2) * unit, layout->bottom - (rows + 1) * layout->row, (columns + 2) * unit, (rows + 1) * layout->row};
+    SDL_Rect box = {layout->width - (columns + 2) * unit, layout->bottom - (rows + 1) * layout->row,
+                    (columns + 2) * unit, (rows + 1) * layout->row};
     int y = ground_compose(layout, box, menu->title, rows < menu->count);
     for (int i = menu->first; i < MIN(menu->first + rows, menu->count); i++, y += layout->row) {
         const struct menu_item *item = &menu->items[i];
@@ -54,21 +57,28 @@ void menu_compose(struct layout *layout)
         if (i == menu->chosen)
             canvas_box(layout->canvas, row, COLOUR_CHOSEN);
         int indent = item->swatch ? SWATCH_COLUMNS + 1 : 0;
-        bool current = item->swatch && !strcmp(item->swatch->name, layout->window->location.look.palette.name);
+        bool current =
+            item->swatch && !strcmp(item->swatch->name, layout->window->location.look.palette.name);
         if (item->swatch)
-            swatch_compose(layout->canvas, (SDL_Rect){box.x + unit, y + 2, SWATCH_COLUMNS * unit, layout->row - 4}, item->swatch);
-        layout_text(layout, box.x + (indent + 1) * unit, y, item->label, columns - indent, current ? COLOUR_ACCENT : COLOUR_TEXT);
+            swatch_compose(layout->canvas,
+                           (SDL_Rect){box.x + unit, y + 2, SWATCH_COLUMNS * unit, layout->row - 4},
+                           item->swatch);
+        layout_text(layout, box.x + (indent + 1) * unit, y, item->label, columns - indent,
+                    current ? COLOUR_ACCENT : COLOUR_TEXT);
     }
 }
 
 /* A panel in the middle for `lines` lines, scrolled. Sets the range of them that is on show. */
-static SDL_Point scroll_compose(struct layout *layout, const char *title, int columns, int lines, int *first, int *rows)
+static SDL_Point scroll_compose(struct layout *layout, const char *title, int columns, int lines,
+                                int *first, int *rows)
 {
     *rows = CLAMP(layout->bottom / layout->row - 1, 1, lines);
     *first = layout->window->panel_scroll = CLAMP(layout->window->panel_scroll, 0, lines - *rows);
     int width = (columns + 2) * layout->cell.width, height = (*rows + 1) * layout->row;
-    SDL_Rect box = {MAX(layout->width - width, 0) / 2, (layout->bottom - height) / 2, width, height};
-    return (SDL_Point){box.x + layout->cell.width, ground_compose(layout, box, title, *rows < lines)};
+    SDL_Rect box = {MAX(layout->width - width, 0) / 2, (layout->bottom - height) / 2, width,
+                    height};
+    return (SDL_Point){box.x + layout->cell.width,
+                       ground_compose(layout, box, title, *rows < lines)};
 }
 
 /* As people write it: Shift+c rather than C, and Ctrl+q rather than Ctrl+Q. */
@@ -76,30 +86,38 @@ static void name_keys(const char *keys, char *name, size_t size)
 {
     size_t length = strlen(keys);
     bool letter = isupper((unsigned char)keys[length - 1]);
-    snprintf(name, size, "%s%s", length == 1 && letter ? "Shift+" : "", strcmp(keys, "Return") ? keys : "Enter");
+    snprintf(name, size, "%s%s", length == 1 && letter ? "Shift+" : "",
+             strcmp(keys, "Return") ? keys : "Enter");
     if (letter)
         name[strlen(name) - 1] = (char)tolower((unsigned char)keys[length - 1]);
 }
 
 static void help_compose(struct layout *layout)
 {
-    static const char *const gestures[][2] = {{"Left drag", "Pan"}, {"Wheel", "Zoom at the pointer"},
-                                              {"Right drag", "Zoom to the box"}, {"Drop a file", "Open it"}};
+    static const char *const gestures[][2] = {{"Left drag", "Pan"},
+                                              {"Wheel", "Zoom at the pointer"},
+                                              {"Right drag", "Zoom to the box"},
+                                              {"Drop a file", "Open it"}};
     int count = (int)COUNT_OF(gestures), first, rows;
     for (const struct command *command = commands; command->name && *command->keys; command++)
         count++;
-    int across = CLAMP((layout->width / layout->cell.width - 2) / HELP_COLUMNS, 1, 2), lines = (int)divide_up(count, across);
-    SDL_Point corner = scroll_compose(layout, "Fringe", across * HELP_COLUMNS, lines, &first, &rows);
+    int across = CLAMP((layout->width / layout->cell.width - 2) / HELP_COLUMNS, 1, 2),
+        lines = (int)divide_up(count, across);
+    SDL_Point corner =
+        scroll_compose(layout, "Fringe", across * HELP_COLUMNS, lines, &first, &rows);
     for (int i = 0; i < count; i++) {
-        int line = i % lines - first, x = corner.x + i / lines * HELP_COLUMNS * layout->cell.width, y = corner.y + line * layout->row;
+        int line = i % lines - first, x = corner.x + i / lines * HELP_COLUMNS * layout->cell.width,
+            y = corner.y + line * layout->row;
         if (line < 0 || line >= rows)
             continue;
-        const struct command *command = i < (int)COUNT_OF(gestures) ? NULL : &commands[i - (int)COUNT_OF(gestures)];
+        const struct command *command =
+            i < (int)COUNT_OF(gestures) ? NULL : &commands[i - (int)COUNT_OF(gestures)];
         char keys[32];
         if (command)
             name_keys(command->keys, keys, sizeof keys);
         layout_text(layout, x, y, command ? keys : gestures[i][0], KEY_COLUMNS, COLOUR_ACCENT);
-        layout_text(layout, x + (KEY_COLUMNS + 1) * layout->cell.width, y, command ? command->help : gestures[i][1], INT_MAX, COLOUR_TEXT);
+        layout_text(layout, x + (KEY_COLUMNS + 1) * layout->cell.width, y,
+                    command ? command->help : gestures[i][1], INT_MAX, COLOUR_TEXT);
     }
 }
 
@@ -115,10 +133,12 @@ static const char *wrap(const char *text, int columns, int *length)
 static void location_compose(struct layout *layout)
 {
     char *text = location_write(&layout->window->location);
-    int columns = CLAMP(layout->width / layout->cell.width - 4, 1, 100), lines = 0, length, first, rows;
+    int columns = CLAMP(layout->width / layout->cell.width - 4, 1, 100), lines = 0, length, first,
+        rows;
     for (const char *at = text; *at; lines++)
         at = wrap(at, columns, &length);
-    SDL_Point corner = scroll_compose(layout, "Location (Ctrl+c copies it)", columns, lines, &first, &rows);
+    SDL_Point corner =
+        scroll_compose(layout, "Location (Ctrl+c copies it)", columns, lines, &first, &rows);
     const char *at = text;
     for (int line = -first; line < rows; line++) {
         const char *next = wrap(at, columns, &length);

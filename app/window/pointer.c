@@ -17,8 +17,10 @@ static void update_inset(struct window *window)
         return;
     struct error error;
     if (!window->inset.explorer) {
-        struct engine_options options = {.simd = window->options.simd, .threads = window->options.threads, .interactive = true};
-        pane_attach(&window->inset, explorer_create(engine_create(&options, &error), window_wake, window));
+        struct engine_options options = {
+            .simd = window->options.simd, .threads = window->options.threads, .interactive = true};
+        pane_attach(&window->inset,
+                    explorer_create(engine_create(&options, &error), window_wake, window));
     }
     struct location julia;
     location_init(&julia);
@@ -41,7 +43,8 @@ struct tracing {
 static bool run_trace(struct task *task)
 {
     struct tracing *tracing = task->data;
-    return trace_orbit(&tracing->trace, &task->location.scene, tracing->point, tracing->limit, &task->watch);
+    return trace_orbit(&tracing->trace, &task->location.scene, tracing->point, tracing->limit,
+                       &task->watch);
 }
 
 static void finish_trace(struct task *task, struct window *window)
@@ -76,7 +79,8 @@ static void describe(const struct trace *trace, enum formula formula, char *text
     if (trace->period)
         snprintf(text, size, "period %lld", (long long)trace->period);
     else if (trace->count >= 0)
-        snprintf(text, size, "%s %lld", formula == FORMULA_NEWTON ? "converges in" : "escapes at", (long long)trace->count);
+        snprintf(text, size, "%s %lld", formula == FORMULA_NEWTON ? "converges in" : "escapes at",
+                 (long long)trace->count);
     else
         snprintf(text, size, "%s", trace->count == SAMPLE_OVERFLOW ? "overflows" : "not settled");
 }
@@ -94,27 +98,33 @@ void orbit_compose(struct window *window, struct cell cell)
         scene_go_home(frame);
     struct affine axes = view_axes(frame), to_screen = affine_invert(&axes);
     double pixel = wide_double(view_pixel(frame)), dot = 2 * window->text_scale;
-    double re = mpfr_get_d(frame->center[0], MPFR_RNDN), im = mpfr_get_d(frame->center[1], MPFR_RNDN);
+    double re = mpfr_get_d(frame->center[0], MPFR_RNDN),
+           im = mpfr_get_d(frame->center[1], MPFR_RNDN);
     scene_destroy(frame);
     to_screen.x = scene->width / 2.0, to_screen.y = scene->height / 2.0;
 
     struct point last = {0, 0};
     for (int i = 0; i < trace->length; i++) {
-        struct point at = affine_apply(&to_screen, (struct point){(trace->points[i][0] - re) / pixel, (trace->points[i][1] - im) / pixel});
+        struct point at =
+            affine_apply(&to_screen, (struct point){(trace->points[i][0] - re) / pixel,
+                                                    (trace->points[i][1] - im) / pixel});
         double far = fmax(hypot(at.x, at.y) / 1e5, 1);
         at = (struct point){at.x / far, at.y / far};
         if (i) {
             canvas_line(window->canvas, last, at, 1.5 * dot, 0x00000040);
             canvas_line(window->canvas, last, at, dot / 2, 0xffffffb0);
         }
-        canvas_line(window->canvas, (struct point){at.x - dot, at.y}, (struct point){at.x + dot, at.y}, 2 * dot, COLOUR_ACCENT);
+        canvas_line(window->canvas, (struct point){at.x - dot, at.y},
+                    (struct point){at.x + dot, at.y}, 2 * dot, COLOUR_ACCENT);
         last = at;
     }
     char verdict[64], text[128];
     describe(trace, scene->formula, verdict, sizeof verdict);
-    snprintf(text, sizeof text, " %s%s ", verdict, apart ? " (drawn at the home view's scale)" : "");
+    snprintf(text, sizeof text, " %s%s ", verdict,
+             apart ? " (drawn at the home view's scale)" : "");
     int width = utf8_length(text) * cell.width;
-    SDL_Rect box = {MIN(window->pointer.x + 2 * cell.width, scene->width - width), window->pointer.y + cell.height, width, cell.height};
+    SDL_Rect box = {MIN(window->pointer.x + 2 * cell.width, scene->width - width),
+                    window->pointer.y + cell.height, width, cell.height};
     canvas_box(window->canvas, box, COLOUR_PANEL);
     canvas_text(window->canvas, box.x, box.y, text, INT_MAX, COLOUR_TEXT);
 }

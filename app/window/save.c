@@ -7,7 +7,8 @@
 #include "app/files/text.h"
 #include "app/window/files.h"
 
-/* The last view is saved this long after it changes, so a kill loses little and a drag writes little. */
+/* The last view is saved this long after it changes, so a kill loses little and a drag writes
+ * little. */
 #define SESSION_DELAY 0.5
 
 /* A picture to save: the window's own samples, or else what it takes to render it. */
@@ -38,10 +39,12 @@ static bool save_samples(struct task *task, const struct snapshot *snapshot)
     for (int y = 0; y < height; y++)
         for (int x = 0, run; x < width; x += run) {
             int across = snapshot->left + x, down = snapshot->top + y;
-            const struct image *image = snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
+            const struct image *image =
+                snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
             size_t first = 2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE);
             run = MIN(TILE_SIDE - across % TILE_SIDE, width - x);
-            paint_row(&paint, image->samples + first, FINE_SIDE, 2, run, rgb + 3 * ((size_t)y * (size_t)width + (size_t)x));
+            paint_row(&paint, image->samples + first, FINE_SIDE, 2, run,
+                      rgb + 3 * ((size_t)y * (size_t)width + (size_t)x));
         }
     char *text = location_write(&task->location);
     png_write_picture(&output, NULL, rgb, width, height, false, text);
@@ -58,9 +61,12 @@ static bool save_render(struct task *task, const struct shot *shot)
     options.notice = NULL; /* the window has given it */
     options.interactive = true;
     thread_lower_priority();
-    struct picture_job job = {.location = &task->location, .paths[PRODUCT_PNG] = task->text,
-                              .survey = shot->surveyed ? &shot->survey : NULL, .keep_existing = true};
-    struct engine *engine = output_probe(task->text, &task->error) ? engine_create(&options, &task->error) : NULL;
+    struct picture_job job = {.location = &task->location,
+                              .paths[PRODUCT_PNG] = task->text,
+                              .survey = shot->surveyed ? &shot->survey : NULL,
+                              .keep_existing = true};
+    struct engine *engine =
+        output_probe(task->text, &task->error) ? engine_create(&options, &task->error) : NULL;
     bool done = engine && picture_export(&job, engine, &task->watch, &task->error);
     engine_destroy(engine);
     free(task->text);
@@ -154,8 +160,10 @@ void files_export(struct window *window, const char *argument)
     location_copy(&location, &window->location);
     if (task_is_running(window, &export_kind)) {
         window_say(window, "export: one is running; Escape cancels it");
-    } else if (!location_set(&location, "size", &error, "%s", size ? size : "") || !scene_check(&location.scene, &error) ||
-               (*name && !text_ends_with(name, ".png") && !FAIL(&error, "the name must end in .png"))) {
+    } else if (!location_set(&location, "size", &error, "%s", size ? size : "") ||
+               !scene_check(&location.scene, &error) ||
+               (*name && !text_ends_with(name, ".png") &&
+                !FAIL(&error, "the name must end in .png"))) {
         error_prefix(&error, "export");
         window_complain(window, &error);
     } else {
@@ -164,7 +172,8 @@ void files_export(struct window *window, const char *argument)
         shot->surveyed = phase == PHASE_ANTIALIASING || phase == PHASE_FINISHED;
         shot->survey = window->pane.snapshot.survey;
         location.supersample = MAX(location.supersample, 2);
-        task_start(window, &export_kind, &location, *name ? path_expand(name) : shot_name(window), shot);
+        task_start(window, &export_kind, &location, *name ? path_expand(name) : shot_name(window),
+                   shot);
     }
     location_free(&location);
     free(words);
@@ -172,7 +181,8 @@ void files_export(struct window *window, const char *argument)
 
 static bool run_save_location(struct task *task)
 {
-    char *text = location_write_as(&task->location, task->text, *(const int64_t *)task->data, &task->error);
+    char *text =
+        location_write_as(&task->location, task->text, *(const int64_t *)task->data, &task->error);
     struct output output;
     bool opened = text && output_open(&output, task->text, &task->error);
     if (opened) {
@@ -188,14 +198,16 @@ void files_save_location(struct window *window, const char *path)
 {
     static const struct task_kind kind = {.run = run_save_location, .finish = report_saved};
     int64_t *limit = allocate(1, sizeof *limit), given = window->location.scene.iterations;
-    *limit = given == ITERATIONS_AUTO ? MAX(window->pane.snapshot.survey.limit, FIRST_AUTO_LIMIT) : given;
+    *limit = given == ITERATIONS_AUTO ? MAX(window->pane.snapshot.survey.limit, FIRST_AUTO_LIMIT)
+                                      : given;
     task_start(window, &kind, &window->location, path_expand(path), limit);
 }
 
 /* With no name, it is the last view. */
 static bool run_remember(struct task *task)
 {
-    return task->text ? bookmark_save(task->text, &task->location, &task->error) : last_view_save(&task->location, &task->error);
+    return task->text ? bookmark_save(task->text, &task->location, &task->error)
+                      : last_view_save(&task->location, &task->error);
 }
 
 static void finish_remember(struct task *task, struct window *window)
@@ -223,7 +235,9 @@ void files_save_session(struct window *window)
 double files_next_update(const struct window *window)
 {
     /* One at a time, so that an older view never lands after a newer. */
-    return window->unsaved_since > 0 && !task_is_running(window, &remember_kind) ? window->unsaved_since + SESSION_DELAY : INFINITY;
+    return window->unsaved_since > 0 && !task_is_running(window, &remember_kind)
+               ? window->unsaved_since + SESSION_DELAY
+               : INFINITY;
 }
 
 void files_update(struct window *window)

@@ -11,7 +11,9 @@ static int tile_count(const struct layer *layer)
 
 static void layer_free(struct stack *stack, struct layer *layer)
 {
-    stack->retired = reallocate(stack->retired, stack->retired_count + 2 * (size_t)tile_count(layer), sizeof *stack->retired);
+    stack->retired =
+        reallocate(stack->retired, stack->retired_count + 2 * (size_t)tile_count(layer),
+                   sizeof *stack->retired);
     for (int i = 0; i < tile_count(layer); i++)
         for (int k = 0; k < 2 && layer->patches[i].serial; k++)
             stack->retired[stack->retired_count++] = layer->patches[i].textures[k];
@@ -22,7 +24,8 @@ static void layer_free(struct stack *stack, struct layer *layer)
 static void drop(struct stack *stack, int index)
 {
     layer_free(stack, &stack->layers[index]);
-    memmove(&stack->layers[index], &stack->layers[index + 1], (size_t)(--stack->count - index) * sizeof *stack->layers);
+    memmove(&stack->layers[index], &stack->layers[index + 1],
+            (size_t)(--stack->count - index) * sizeof *stack->layers);
 }
 
 void stack_clear(struct stack *stack)
@@ -125,15 +128,22 @@ static double coarseness_of(const struct patch *patch, double scale, int index)
     return patch->serial ? fmax(scale * TILE_SIDE / patch->side, 1) * (1 + 0.01 * index) : INFINITY;
 }
 
-static struct standing stand(const struct layer *layer, int index, struct affine camera, int width, int height)
+static struct standing stand(const struct layer *layer, int index, struct affine camera, int width,
+                             int height)
 {
     const struct snapshot *snapshot = &layer->snapshot;
-    struct affine map = affine_compose(camera, layer->to_view), clip = {{2.0 / width, 0, 0, -2.0 / height}, 0, 0};
-    struct affine tiles = {{TILE_SIDE, 0, 0, TILE_SIDE}, -snapshot->left - snapshot->scene->width / 2.0,
+    struct affine map = affine_compose(camera, layer->to_view),
+                  clip = {{2.0 / width, 0, 0, -2.0 / height}, 0, 0};
+    struct affine tiles = {{TILE_SIDE, 0, 0, TILE_SIDE},
+                           -snapshot->left - snapshot->scene->width / 2.0,
                            -snapshot->top - snapshot->scene->height / 2.0};
     tiles = affine_compose(clip, affine_compose(map, tiles));
-    struct standing s = {tiles, affine_invert(&tiles), snapshot->columns, snapshot->rows,
-                         sqrt(fabs(map.m[0] * map.m[3] - map.m[1] * map.m[2])), INFINITY,
+    struct standing s = {tiles,
+                         affine_invert(&tiles),
+                         snapshot->columns,
+                         snapshot->rows,
+                         sqrt(fabs(map.m[0] * map.m[3] - map.m[1] * map.m[2])),
+                         INFINITY,
                          snapshot->phase >= PHASE_REFINING ? 0 : INFINITY};
     for (int i = 0; i < tile_count(layer); i++) {
         double coarseness = coarseness_of(&layer->patches[i], s.scale, index);
@@ -143,12 +153,14 @@ static struct standing stand(const struct layer *layer, int index, struct affine
 }
 
 /* Whether some layer has finer samples over all of a box in clip space. */
-static bool is_hidden(const struct standing *standings, int count, struct point low, struct point high, double coarseness)
+static bool is_hidden(const struct standing *standings, int count, struct point low,
+                      struct point high, double coarseness)
 {
     for (const struct standing *s = standings; s < standings + count; s++) {
         bool hides = s->coarsest < coarseness;
         for (int corner = 0; corner < 4 && hides; corner++) {
-            struct point p = affine_apply(&s->back, (struct point){corner % 2 ? high.x : low.x, corner / 2 ? high.y : low.y});
+            struct point p = affine_apply(
+                &s->back, (struct point){corner % 2 ? high.x : low.x, corner / 2 ? high.y : low.y});
             hides = p.x > -1e-3 && p.x < s->columns + 1e-3 && p.y > -1e-3 && p.y < s->rows + 1e-3;
         }
         if (hides)
@@ -166,20 +178,24 @@ static void list_layer(struct stack *stack, int index, const struct standing *st
         int column = i % s->columns, row = i / s->columns;
         struct affine at = affine_compose(s->tiles, (struct affine){{1, 0, 0, 1}, column, row});
         struct point middle = affine_apply(&at, (struct point){0.5, 0.5});
-        double across = (fabs(at.m[0]) + fabs(at.m[1])) / 2, down = (fabs(at.m[2]) + fabs(at.m[3])) / 2;
+        double across = (fabs(at.m[0]) + fabs(at.m[1])) / 2,
+               down = (fabs(at.m[2]) + fabs(at.m[3])) / 2;
         struct point low = {fmax(middle.x - across, -1), fmax(middle.y - down, -1)};
         struct point high = {fmin(middle.x + across, 1), fmin(middle.y + down, 1)};
         double coarseness = coarseness_of(patch, s->scale, index);
-        if (!patch->serial || low.x >= high.x || low.y >= high.y || is_hidden(standings, stack->count, low, high, coarseness))
+        if (!patch->serial || low.x >= high.x || low.y >= high.y ||
+            is_hidden(standings, stack->count, low, high, coarseness))
             continue;
-        struct coat coat = {.limit = layer->snapshot.survey.limit, .settled = layer->snapshot.phase >= PHASE_REFINING};
+        struct coat coat = {.limit = layer->snapshot.survey.limit,
+                            .settled = layer->snapshot.phase >= PHASE_REFINING};
         stack->draws[stack->draw_count++] = (struct draw){patch, coat, at, coarseness};
     }
 }
 
 static int compare_draws(const void *a, const void *b)
 {
-    double first = ((const struct draw *)a)->coarseness, second = ((const struct draw *)b)->coarseness;
+    double first = ((const struct draw *)a)->coarseness,
+           second = ((const struct draw *)b)->coarseness;
     return (first < second) - (first > second);
 }
 
@@ -190,8 +206,9 @@ void stack_arrange(struct stack *stack, struct affine camera, int width, int hei
     for (int i = 0; i < stack->count; i++) {
         struct standing s = standings[i] = stand(&stack->layers[i], i, camera, width, height);
         /* Beyond these scales it is one block or a speck, and floats could not place it. */
-        if (i > 0 && (s.scale > 4096 || s.scale < 1.0 / 256 ||
-                      is_hidden(standings, i, (struct point){-1, -1}, (struct point){1, 1}, s.finest))) {
+        if (i > 0 &&
+            (s.scale > 4096 || s.scale < 1.0 / 256 ||
+             is_hidden(standings, i, (struct point){-1, -1}, (struct point){1, 1}, s.finest))) {
             drop(stack, i--);
             continue;
         }

@@ -25,7 +25,7 @@ struct stack {
         struct coat coat; /* but for its paint */
         struct affine place;
         double coarseness;
-    } *draws;
+    } * draws;
     size_t draw_count;
 };
 
@@ -39,6 +39,6 @@ void stack_move(struct stack *stack, const struct scene *view);
 
 /* Sends new images to the GPU, a limited amount at a time. Returns whether more are waiting. */
 bool stack_upload(struct stack *stack);
-/* Lists the draws in order, and drops layers that no longer show. `camera` maps the view's points to
- * the screen's. No OpenGL calls. */
+/* Lists the draws in order, and drops layers that no longer show. `camera` maps the view's points
+ * to the screen's. No OpenGL calls. */
 void stack_arrange(struct stack *stack, struct affine camera, int width, int height);

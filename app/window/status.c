@@ -3,13 +3,15 @@
 
 static const struct {
     const char *label, *command;
-} buttons[] = {{"Fractal", "fractals"}, {"Colour", "colormaps"}, {"Tour", "places"}, {"F1 Help", "help"}};
+} buttons[] = {
+    {"Fractal", "fractals"}, {"Colour", "colormaps"}, {"Tour", "places"}, {"F1 Help", "help"}};
 
 /* Returns how many characters they took. In a narrow window, only the last is shown. */
 static int buttons_compose(struct layout *layout, int y, int columns)
 {
     int unit = layout->cell.width, x = layout->width;
-    for (int i = (int)COUNT_OF(buttons) - 1; i >= (columns < 50 ? (int)COUNT_OF(buttons) - 1 : 0); i--) {
+    for (int i = (int)COUNT_OF(buttons) - 1; i >= (columns < 50 ? (int)COUNT_OF(buttons) - 1 : 0);
+         i--) {
         int width = (utf8_length(buttons[i].label) + 2) * unit;
         SDL_Rect box = {x -= width, y, width, layout->row};
         if (layout_hotspot(layout, box, buttons[i].command, -1))
@@ -19,7 +21,8 @@ static int buttons_compose(struct layout *layout, int y, int columns)
     return (layout->width - x) / unit;
 }
 
-/* A coordinate in `room` characters. One that is too long loses its middle, as the end is what moves. */
+/* A coordinate in `room` characters. One that is too long loses its middle, as the end is what
+ * moves. */
 static char *coordinate(const mpfr_t value, struct wide grain, int room)
 {
     mpfr_t rounded;
@@ -51,13 +54,17 @@ static char *describe_work(const struct window *window)
         snprintf(progress, sizeof progress, pane->snapshot.seconds < 1 ? "%.0f ms" : "%.1f s",
                  pane->snapshot.seconds * (pane->snapshot.seconds < 1 ? 1000 : 1));
     else
-        snprintf(progress, sizeof progress, phase == PHASE_FAILED ? "failed" : "%s %.0f%%", watch->stage, 100.0 * watch->done);
+        snprintf(progress, sizeof progress, phase == PHASE_FAILED ? "failed" : "%s %.0f%%",
+                 watch->stage, 100.0 * watch->done);
 
     struct scene *home = scene_clone(&window->location.scene);
     scene_go_home(home);
     struct wide factor = wide_divide(home->radius, window->location.scene.radius);
-    char *zoom = wide_double(factor) < 1e6 || wide_double(factor) > 1e16 ? wide_write(factor, 3) : text_format("%.2e", wide_double(factor));
-    char *text = text_format("zoom %s  iterations %lld%s  %s  %s", zoom, (long long)(given ? given : pane->snapshot.survey.limit),
+    char *zoom = wide_double(factor) < 1e6 || wide_double(factor) > 1e16
+                     ? wide_write(factor, 3)
+                     : text_format("%.2e", wide_double(factor));
+    char *text = text_format("zoom %s  iterations %lld%s  %s  %s", zoom,
+                             (long long)(given ? given : pane->snapshot.survey.limit),
                              given ? "" : " auto", pane->snapshot.backend, progress);
     scene_destroy(home);
     free(zoom);
@@ -77,21 +84,29 @@ void status_compose(struct layout *layout)
     }
     canvas_box(layout->canvas, (SDL_Rect){0, top, layout->width, rows * layout->row}, COLOUR_PANEL);
     if (pane_phase(&window->pane) < PHASE_FINISHED)
-        canvas_box(layout->canvas, (SDL_Rect){0, top, (int)((float)layout->width * explorer_watch(window->pane.explorer)->done), 2},
-                   pane_phase(&window->pane) == PHASE_ANTIALIASING ? COLOUR_FAINT : COLOUR_ACCENT);
+        canvas_box(
+            layout->canvas,
+            (SDL_Rect){0, top,
+                       (int)((float)layout->width * explorer_watch(window->pane.explorer)->done),
+                       2},
+            pane_phase(&window->pane) == PHASE_ANTIALIASING ? COLOUR_FAINT : COLOUR_ACCENT);
 
     char *work = describe_work(window);
     int free_columns = columns - buttons_compose(layout, top, columns);
     int room = MAX((free_columns - (rows == 1 ? 76 : 0) - 4) / 2, 6);
     struct wide grain = wide_times(view_narrow_pixel(scene), 0.5);
-    char *re = coordinate(scene->center[0], grain, room), *im = coordinate(scene->center[1], grain, room);
+    char *re = coordinate(scene->center[0], grain, room),
+         *im = coordinate(scene->center[1], grain, room);
     char *center = text_format("%s %c %si", re, *im == '-' ? '-' : '+', im + (*im == '-'));
     int length = MIN(utf8_length(center), free_columns);
-    if (layout_hotspot(layout, (SDL_Rect){0, top, (length + 2) * unit, layout->row}, "location", -1))
-        canvas_box(layout->canvas, (SDL_Rect){0, top, (length + 2) * unit, layout->row}, COLOUR_CHOSEN);
+    if (layout_hotspot(layout, (SDL_Rect){0, top, (length + 2) * unit, layout->row}, "location",
+                       -1))
+        canvas_box(layout->canvas, (SDL_Rect){0, top, (length + 2) * unit, layout->row},
+                   COLOUR_CHOSEN);
     layout_text(layout, unit, top, center, free_columns, COLOUR_TEXT);
     if (rows == 1)
-        layout_text(layout, (length + 3) * unit, top, work, free_columns - length - 2, COLOUR_FAINT);
+        layout_text(layout, (length + 3) * unit, top, work, free_columns - length - 2,
+                    COLOUR_FAINT);
     else
         layout_text(layout, unit, top + layout->row, work, columns, COLOUR_FAINT);
     free(center);

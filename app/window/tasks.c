@@ -12,7 +12,8 @@ static void *task_main(void *argument)
     return NULL;
 }
 
-void task_start(struct window *window, const struct task_kind *kind, const struct location *location, char *text, void *data)
+void task_start(struct window *window, const struct task_kind *kind,
+                const struct location *location, char *text, void *data)
 {
     struct task *task = allocate(1, sizeof *task);
     task->kind = kind, task->text = text, task->data = data;

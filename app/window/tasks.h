@@ -9,10 +9,11 @@ struct window;
 struct task;
 
 struct task_kind {
-    const char *title; /* shown with its progress; NULL for none */
-    bool cancellable;  /* by Escape, and by quitting; the others are waited for */
-    bool (*run)(struct task *task);                          /* on its thread */
-    void (*finish)(struct task *task, struct window *window); /* on the event loop, however it ended */
+    const char *title;              /* shown with its progress; NULL for none */
+    bool cancellable;               /* by Escape, and by quitting; the others are waited for */
+    bool (*run)(struct task *task); /* on its thread */
+    void (*finish)(struct task *task,
+                   struct window *window); /* on the event loop, however it ended */
 };
 
 struct task {
@@ -32,7 +33,8 @@ struct task {
 };
 
 /* Takes over `text` and `data`, either of which may be NULL. */
-void task_start(struct window *window, const struct task_kind *kind, const struct location *location, char *text, void *data);
+void task_start(struct window *window, const struct task_kind *kind,
+                const struct location *location, char *text, void *data);
 bool task_is_running(const struct window *window, const struct task_kind *kind);
 /* Stops those of a kind; with NULL, all that are cancellable. Returns whether any had a title. */
 bool tasks_cancel(struct window *window, const struct task_kind *kind);

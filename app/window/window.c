@@ -8,10 +8,10 @@
 #include <stdarg.h>
 
 #define CYCLES_PER_SECOND 0.1
-#define SHORTEST_FRAME 0.004  /* where there is no vertical sync to wait for */
-#define PROGRESS_FRAME 0.033  /* when only tiles arrive */
-#define PROGRESS_TICK 0.1     /* for the status line, when not even they do */
-#define LONGEST_STEP 0.25     /* of an animation, on a slow frame */
+#define SHORTEST_FRAME 0.004 /* where there is no vertical sync to wait for */
+#define PROGRESS_FRAME 0.033 /* when only tiles arrive */
+#define PROGRESS_TICK 0.1    /* for the status line, when not even they do */
+#define LONGEST_STEP 0.25    /* of an animation, on a slow frame */
 
 void window_wake(void *context)
 {
@@ -27,7 +27,8 @@ static void add_notice(struct window *window, const struct error *message, bool 
     if (strncmp(window->notices[0].message.text, message->text, lead + 1) != 0)
         memmove(window->notices + 1, window->notices, (MAX_NOTICES - 1) * sizeof *window->notices);
     double reading = 1.5 + 0.05 * (double)strlen(message->text);
-    window->notices[0] = (struct notice){*message, bad, clock_seconds() + fmin(reading, 12) + (bad ? 2 : 0)};
+    window->notices[0] =
+        (struct notice){*message, bad, clock_seconds() + fmin(reading, 12) + (bad ? 2 : 0)};
     window->dirty = true;
 }
 
@@ -82,7 +83,9 @@ void window_fit(struct window *window)
     const char *desktop = getenv("GDK_SCALE");
     SDL_GetDisplayDPI(MAX(SDL_GetWindowDisplayIndex(window->screen.window), 0), NULL, &dpi, NULL);
     double scale = desktop ? strtod(desktop, NULL) : dpi > 130 ? round(dpi / 24) / 4 : 1;
-    window->text_scale = window->pixel_ratio > 1 ? window->pixel_ratio : scale >= 1 ? fmin(scale, 4) : 1;
+    window->text_scale = window->pixel_ratio > 1 ? window->pixel_ratio
+                         : scale >= 1            ? fmin(scale, 4)
+                                                 : 1;
     navigate_refresh(window, MOTION_FOLLOW);
 }
 
@@ -91,7 +94,8 @@ struct window *window_open(const struct arguments *arguments, struct error *erro
     struct window *window = allocate(1, sizeof *window);
     const struct options *options = &arguments->options;
     window->running = true, window->tour_stop = -1, window->last_update = clock_seconds();
-    window->screenshot_dir = text_format("%s", options->screenshot_dir ? options->screenshot_dir : ".");
+    window->screenshot_dir =
+        text_format("%s", options->screenshot_dir ? options->screenshot_dir : ".");
     location_init(&window->location);
     location_copy(&window->location, &arguments->location);
 
@@ -110,7 +114,8 @@ struct window *window_open(const struct arguments *arguments, struct error *erro
 
     SDL_StartTextInput();
     bool returning = files_recall_session(window);
-    window_say(window, "Drag to move and scroll to zoom. F1 shows help%s.", returning ? ", and r resumes your last view" : "");
+    window_say(window, "Drag to move and scroll to zoom. F1 shows help%s.",
+               returning ? ", and r resumes your last view" : "");
     window->notices[0].until += 3;
     if (*arguments->warning.text)
         window_say(window, "%s", arguments->warning.text);
@@ -227,7 +232,8 @@ static double next_frame(const struct window *window)
     /* Where drawing is done in software, it takes its time from the render. */
     double pause = window->frame_cost * 4;
     if (window->stale || pane_is_moving(&window->inset))
-        return window->last_frame + (pane_phase(&window->pane) == PHASE_FINISHED ? 0 : fmax(PROGRESS_FRAME, pause));
+        return window->last_frame +
+               (pane_phase(&window->pane) == PHASE_FINISHED ? 0 : fmax(PROGRESS_FRAME, pause));
     bool busy = pane_phase(&window->pane) < PHASE_FINISHED;
     for (const struct task *task = window->tasks; task; task = task->next)
         busy |= task->kind->title != NULL;
@@ -239,14 +245,17 @@ static bool wait_for_event(const struct window *window, SDL_Event *event)
     double due = fmin(next_frame(window), files_next_update(window));
     for (int i = 0; i < MAX_NOTICES; i++)
         due = window->notices[i].until > 0 ? fmin(due, window->notices[i].until) : due;
-    return isinf(due) ? SDL_WaitEvent(event) : SDL_WaitEventTimeout(event, (int)ceil(fmax(due - clock_seconds(), 0) * 1000));
+    return isinf(due)
+               ? SDL_WaitEvent(event)
+               : SDL_WaitEventTimeout(event, (int)ceil(fmax(due - clock_seconds(), 0) * 1000));
 }
 
 void window_run(struct window *window)
 {
     while (window->running) {
         SDL_Event event;
-        for (bool more = wait_for_event(window, &event); more && window->running; more = SDL_PollEvent(&event))
+        for (bool more = wait_for_event(window, &event); more && window->running;
+             more = SDL_PollEvent(&event))
             window_handle(window, &event);
         window_update(window);
         double began = clock_seconds();

@@ -50,7 +50,7 @@ struct window {
     atomic_bool woken;
     _Atomic(char *) engine_notice; /* left by another thread */
     bool running, hidden, animating;
-    bool dirty, stale; /* a frame is due at once; or soon, for new tiles */
+    bool dirty, stale;              /* a frame is due at once; or soon, for new tiles */
     double pixel_ratio, text_scale; /* pixels to one of the mouse's units; the font's size */
     double last_update, last_frame, frame_cost;
 

@@ -23,7 +23,8 @@ static long quota_cores(void)
 int cpu_count(void)
 {
     cpu_set_t set;
-    long cores = sched_getaffinity(0, sizeof set, &set) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&set);
+    long cores =
+        sched_getaffinity(0, sizeof set, &set) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&set);
     long quota = quota_cores();
     if (quota)
         cores = MIN(cores, quota);

@@ -119,12 +119,16 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
     struct pool *pool = d->live;
     real least = real_of(INFINITY), greatest = -least;
     /* The limit is otherwise tested on rebasing: passing it is harmless, and often free. */
-    bool at_limit = station.step - (cohort.station < d->params->deep.restart ? 0 : d->stations[d->params->deep.restart].step) >= d->params->limit;
+    bool at_limit = station.step - (cohort.station < d->params->deep.restart
+                                        ? 0
+                                        : d->stations[d->params->deep.restart].step) >=
+                    d->params->limit;
     unsigned all_leave = station.span == NO_SPAN || at_limit ? ~0U : 0;
     for (int at = cohort.begin, count = pool->count; at < count; at += LANES) {
         struct delta delta = pool_load_delta(rule, pool, at);
         if (count - at < LANES) /* stale lanes could be wide, or subnormal */
-            delta = delta_select(rule, mask_before(at, count), delta, (struct delta){.orbit.z = cplx_of(0x1p-12, 0)});
+            delta = delta_select(rule, mask_before(at, count), delta,
+                                 (struct delta){.orbit.z = cplx_of(0x1p-12, 0)});
         struct verdict verdict = station_test(delta, anchor, &station);
         unsigned leaving = mask_bits(verdict.escaped | verdict.rebase) | all_leave;
         if (leaving && (leaving &= lanes_before(at, count))) {
@@ -169,7 +173,8 @@ KERNEL int deep_partition(struct rule rule, struct pool *pool, int begin, scalar
     for (int low = begin, high = pool->count;; low++, high--) {
         for (unsigned fits = all; low < high && fits == all; low += __builtin_ctz(~fits))
             fits = mask_bits(real_less(real_load(magnitudes + low), real_of(radius)));
-        while (high - low >= LANES && !mask_any(real_less(real_load(magnitudes + high - LANES), real_of(radius))))
+        while (high - low >= LANES &&
+               !mask_any(real_less(real_load(magnitudes + high - LANES), real_of(radius))))
             high -= LANES;
         while (low < high && magnitudes[high - 1] >= radius)
             high--;
@@ -204,7 +209,8 @@ KERNEL void deep_replay(struct rule rule, struct deep *d, uint32_t step, uint32_
     struct pool *pool = d->replay;
     for (int at = 0; at < pool->count; at += LANES) {
         mask open = mask_before(at, pool->count), live = open;
-        struct delta delta = delta_select(rule, open, pool_load_delta(rule, pool, at), (struct delta){.orbit.z = cplx_of(1, 0)});
+        struct delta delta = delta_select(rule, open, pool_load_delta(rule, pool, at),
+                                          (struct delta){.orbit.z = cplx_of(1, 0)});
         cplx c = pool_load(pool, FIELD_C, at);
         struct orbit last = delta.orbit;
         real count = real_of(step);
@@ -268,7 +274,8 @@ KERNEL void deep_walk(struct rule rule, struct deep *d, int begin, uint32_t step
     pool_fill_holes(rule, pool, &d->holes);
 }
 
-KERNEL_APART void deep_walk_apart(struct rule rule, struct deep *d, int begin, uint32_t step, uint32_t end)
+KERNEL_APART void deep_walk_apart(struct rule rule, struct deep *d, int begin, uint32_t step,
+                                  uint32_t end)
 {
     WITH_CONSTANT_RULE(rule, deep_walk, d, begin, step, end);
     WITH_COMMON_RULE(rule, deep_replay, d, step, end);
@@ -284,7 +291,7 @@ KERNEL void deep_visit(struct rule rule, struct deep *d)
     for (uint32_t index = station->span; begin < d->live->count; index++) {
         const deep_span *span = (const deep_span *)d->params->deep.spans + index;
         scalar radius = span->radius;
-        int split = range.greatest < radius  ? d->live->count
+        int split = range.greatest < radius ? d->live->count
                     : range.least >= radius ? begin
                                             : deep_partition(rule, d->live, begin, radius);
         range.least = MAX(range.least, radius);
@@ -346,7 +353,8 @@ KERNEL_APART void deep_admit(struct deep *d)
             pool_resume(rule, pool, at, progress);
             pool->fields[FIELD_EXPONENT][at] = progress->exponent;
             d->bases[pixel] = progress->steps - d->stations[progress->station].step;
-            d->laps[pixel] = (struct lap){{progress->mark[0], progress->mark[1], progress->mark_exponent}, progress->laps};
+            d->laps[pixel] = (struct lap){
+                {progress->mark[0], progress->mark[1], progress->mark_exponent}, progress->laps};
         }
     }
     pool->count = count;

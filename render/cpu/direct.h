@@ -47,7 +47,8 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
         if (first && has_known_interior(params)) {
             mask inside = open & in_known_interior(c);
             EACH_BIT (lane, mask_bits(inside))
-                d->batch.samples[pool->pixels[at + (int)lane]] = sample_without_count(SAMPLE_INTERIOR);
+                d->batch.samples[pool->pixels[at + (int)lane]] =
+                    sample_without_count(SAMPLE_INTERIOR);
             open &= mask_not(inside);
         }
         mask live = open & is_bounded(orbit.z, bailout);
@@ -72,7 +73,8 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
 }
 
 /* The pool still holds the iterates from before the leap. */
-KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned ended, unsigned escaped)
+KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned ended,
+                          unsigned escaped)
 {
     struct pool *pool = &d->live;
     EACH_BIT (lane, ended ? ended & lanes_before(at, pool->count) : 0) {
@@ -134,7 +136,8 @@ KERNEL_APART void direct_leap_apart(struct rule rule, struct direct *d)
     WITH_CONSTANT_RULE(rule, direct_leap, d, leap_length(d));
 }
 
-/* Takes in the open pixels from `pixel` on that stand at the same step. Returns where it stopped. */
+/* Takes in the open pixels from `pixel` on that stand at the same step. Returns where it stopped.
+ */
 KERNEL uint32_t direct_admit(struct rule rule, struct direct *d, uint32_t pixel)
 {
     const struct params params = *d->params; /* a copy, which no store can alias */
@@ -165,7 +168,8 @@ KERNEL uint32_t direct_admit(struct rule rule, struct direct *d, uint32_t pixel)
         if (fresh)
             pool_store_orbit(rule, pool, at, start);
         if (params.julia)
-            pool_store(pool, FIELD_C, at, cplx_of((scalar)params.constant[0], (scalar)params.constant[1]));
+            pool_store(pool, FIELD_C, at,
+                       cplx_of((scalar)params.constant[0], (scalar)params.constant[1]));
     }
     pool->count = count;
     d->steps = steps;

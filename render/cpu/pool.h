@@ -35,7 +35,7 @@ struct holes {
 };
 
 #define EACH_BIT(lane, bits)                                                                       \
-    for (unsigned rest_ = (bits), lane; rest_ && ((lane) = (unsigned)__builtin_ctz(rest_), true);            \
+    for (unsigned rest_ = (bits), lane; rest_ && ((lane) = (unsigned)__builtin_ctz(rest_), true);  \
          rest_ &= rest_ - 1)
 
 /* The lanes of the vector at `at` that lie before `end`. */
@@ -102,14 +102,16 @@ KERNEL void pool_fill_holes(struct rule rule, struct pool *pool, struct holes *h
         pool_copy(rule, pool, holes->at[--holes->count], pool, --pool->count);
 }
 
-KERNEL void pool_resume(struct rule rule, struct pool *pool, int at, const struct progress *progress)
+KERNEL void pool_resume(struct rule rule, struct pool *pool, int at,
+                        const struct progress *progress)
 {
     pool_set(pool, FIELD_Z, at, progress->z[0], progress->z[1]);
     for (int i = 0; rule.slopes && i < 4; i++)
         pool->fields[FIELD_BY_RE + i][at] = (scalar)progress->slope[i];
 }
 
-KERNEL void pool_suspend(struct rule rule, const struct pool *pool, int at, struct progress *progress)
+KERNEL void pool_suspend(struct rule rule, const struct pool *pool, int at,
+                         struct progress *progress)
 {
     for (int i = 0; i < 2; i++)
         progress->z[i] = pool->fields[FIELD_Z + i][at];
@@ -126,8 +128,8 @@ KERNEL void pool_emit(const struct params *params, const struct batch *batch,
     struct shade shading = escape_shading(params, orbit);
     EACH_BIT (lane, bits) {
         uint32_t pixel = pixels[lane];
-        batch->samples[pixel] = (struct sample){bases[pixel] + (int64_t)taken[lane],
-                                                (float)shading.fraction[lane], 0};
+        batch->samples[pixel] =
+            (struct sample){bases[pixel] + (int64_t)taken[lane], (float)shading.fraction[lane], 0};
     }
     if (!(params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST)))
         return;

@@ -26,12 +26,14 @@ KERNEL void block_retire(bool tower, struct block *block, int v, unsigned bits,
     EACH_BIT (lane, bits) {
         uint32_t pixel = block->pixels[v][lane];
         int64_t count = (int64_t)walk->count[lane];
-        batch->samples[pixel] = sample_make(count, fraction[lane], walk->z.re[lane], walk->z.im[lane]);
+        batch->samples[pixel] =
+            sample_make(count, fraction[lane], walk->z.re[lane], walk->z.im[lane]);
         if (count <= SAMPLE_LIMIT || params->outputs & OUTPUT_LAST)
-            batch->progress[pixel] = (struct progress){.steps = (int64_t)walk->steps[lane],
-                                                       .z = {walk->z.re[lane], walk->z.im[lane]},
-                                                       .mark = {walk->mark.re[lane], walk->mark.im[lane]},
-                                                       .slope = {walk->age[lane], walk->close[lane]}};
+            batch->progress[pixel] =
+                (struct progress){.steps = (int64_t)walk->steps[lane],
+                                  .z = {walk->z.re[lane], walk->z.im[lane]},
+                                  .mark = {walk->mark.re[lane], walk->mark.im[lane]},
+                                  .slope = {walk->age[lane], walk->close[lane]}};
     }
     block->taken[v] &= ~bits;
 }
@@ -44,7 +46,8 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
     scalar place[2][LANES], fresh[LANES] = {0};
     real_store(place[0], block->place[v].re), real_store(place[1], block->place[v].im);
     EACH_BIT (lane, ~block->taken[v] & lanes_before(0, LANES)) {
-        while (next < batch->count && !sample_is_open(params, &batch->samples[next], &batch->progress[next]))
+        while (next < batch->count &&
+               !sample_is_open(params, &batch->samples[next], &batch->progress[next]))
             next++;
         if (next == batch->count)
             break;
@@ -62,7 +65,8 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
         block->taken[v] |= 1U << lane;
     }
     block->place[v] = cplx_make(real_load(place[0]), real_load(place[1]));
-    walk_start(walk, real_equal(real_load(fresh), real_of(1)), tower ? cplx_of(1, 0) : block->place[v]);
+    walk_start(walk, real_equal(real_load(fresh), real_of(1)),
+               tower ? cplx_of(1, 0) : block->place[v]);
     return next;
 }
 
@@ -77,7 +81,8 @@ KERNEL void settle_kernel(bool tower, const struct params *shared, const struct 
         bool stopped = watch_stopped(watch);
         unsigned taken = 0;
         EACH_VECTOR (v) {
-            unsigned ended = block.taken[v] & (stopped ? ~0U : ~mask_bits(walk_is_live(&block.walks[v])));
+            unsigned ended =
+                block.taken[v] & (stopped ? ~0U : ~mask_bits(walk_is_live(&block.walks[v])));
             if (ended)
                 block_retire(tower, &block, v, ended, &params, batch);
             if (!stopped)

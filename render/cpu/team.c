@@ -75,7 +75,8 @@ void team_destroy(struct team *team)
     free(team);
 }
 
-void team_run(struct team *team, int members, void (*work)(void *context, int member), void *context)
+void team_run(struct team *team, int members, void (*work)(void *context, int member),
+              void *context)
 {
     members = CLAMP(members, 1, team->size);
     pthread_mutex_lock(&team->lock);

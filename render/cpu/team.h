@@ -10,4 +10,5 @@ struct team;
 struct team *team_create(int size, bool low_priority);
 void team_destroy(struct team *team);
 /* Calls work(context, member) on up to `members` threads, and waits for them all. */
-void team_run(struct team *team, int members, void (*work)(void *context, int member), void *context);
+void team_run(struct team *team, int members, void (*work)(void *context, int member),
+              void *context);

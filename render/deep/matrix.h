@@ -55,7 +55,8 @@ static inline struct gains matrix_gains(struct matrix a)
 }
 
 /* The derivative of fold(z)^power at x + iy, in plain doubles. The signs of zeros count. */
-static inline void derivative_plain(double m[4], enum formula formula, int power, double x, double y)
+static inline void derivative_plain(double m[4], enum formula formula, int power, double x,
+                                    double y)
 {
     double flip_x = formula == FORMULA_SHIP ? copysign(1, x) : 1;
     double flip_y = formula == FORMULA_SHIP ? copysign(1, y) : formula == FORMULA_TRICORN ? -1 : 1;
@@ -72,6 +73,7 @@ static inline struct matrix derivative_at(enum formula formula, int power, const
 {
     int64_t exponent = wide_common_exponent(z[0], z[1]);
     double m[4];
-    derivative_plain(m, formula, power, wide_in_units(z[0], exponent), wide_in_units(z[1], exponent));
+    derivative_plain(m, formula, power, wide_in_units(z[0], exponent),
+                     wide_in_units(z[1], exponent));
     return matrix_make(m[0], m[1], m[2], m[3], exponent * (power - 1));
 }

@@ -70,9 +70,12 @@ static void measure_step(struct measures *m, int power, mpfr_t z[2])
 {
     struct wide parts[2] = {wide_from_mpfr(z[0]), wide_from_mpfr(z[1])};
     struct matrix step = derivative_at(FORMULA_MANDELBROT, power, parts), two = complex_real(2);
-    m->nearest = wide_min(m->nearest, wide_divide(wide_hypot(parts[0], parts[1]), complex_abs(m->c)));
-    m->cc = matrix_add(matrix_multiply(step, m->cc), matrix_multiply(two, matrix_multiply(m->c, m->c)));
-    m->cz = matrix_add(matrix_multiply(step, m->cz), matrix_multiply(two, matrix_multiply(m->c, m->z)));
+    m->nearest =
+        wide_min(m->nearest, wide_divide(wide_hypot(parts[0], parts[1]), complex_abs(m->c)));
+    m->cc =
+        matrix_add(matrix_multiply(step, m->cc), matrix_multiply(two, matrix_multiply(m->c, m->c)));
+    m->cz =
+        matrix_add(matrix_multiply(step, m->cz), matrix_multiply(two, matrix_multiply(m->c, m->z)));
     m->c = matrix_add(matrix_multiply(step, m->c), complex_real(1));
     m->z = matrix_multiply(step, m->z);
 }
@@ -83,8 +86,9 @@ static void describe(struct nucleus *nucleus, const struct measures *m, int powe
     nucleus->size = wide_divide(wide_from(1), wide_multiply(complex_abs(m->c), scale));
     /* Dolotin and Morozov's shape, for power 2: near 0 for a cardioid, and 1 for a disc. */
     struct matrix per_c = complex_invert(m->c), per_z = complex_invert(m->z);
-    struct matrix shape = matrix_add(matrix_multiply(matrix_multiply(m->cc, per_c), complex_real(0.5)),
-                                     matrix_multiply(m->cz, per_z));
+    struct matrix shape =
+        matrix_add(matrix_multiply(matrix_multiply(m->cc, per_c), complex_real(0.5)),
+                   matrix_multiply(m->cz, per_z));
     shape = matrix_multiply(shape, matrix_multiply(per_c, per_z));
     nucleus->bulb = power == 2 && -shape.m[0] * power_of_two(shape.exponent) > 0.5;
 }
@@ -102,9 +106,11 @@ static struct wide newton_step(struct search *s, mpfr_prec_t bits, struct measur
         mpfr_set(z[i], n->c[i], MPFR_RNDN);
         mpfr_set_ui(dz[i], !i, MPFR_RNDN);
     }
-    *m = (struct measures){complex_real(1), complex_real(1), complex_real(0), complex_real(0), wide_from(1e9)};
+    *m = (struct measures){complex_real(1), complex_real(1), complex_real(0), complex_real(0),
+                           wide_from(1e9)};
     int64_t step = 1;
-    for (; step < n->period && !watch_stopped(s->watch) && fabs(mpfr_get_d(z[0], MPFR_RNDN)) < 1e30; step++) {
+    for (; step < n->period && !watch_stopped(s->watch) && fabs(mpfr_get_d(z[0], MPFR_RNDN)) < 1e30;
+         step++) {
         measure_step(m, power, z);
         for (int i = 0; i < 2; i++)
             mpfr_set(w[i], z[i], MPFR_RNDN);
@@ -143,7 +149,8 @@ static double trial_reach(const struct search *s)
     struct wide pixel = view_pixel(scene);
     double offset[2];
     for (int i = 0; i < 2; i++) {
-        struct wide difference = decimal_difference(s->trial.c[i], scene->center[i], wide_times(pixel, 0x1p-20));
+        struct wide difference =
+            decimal_difference(s->trial.c[i], scene->center[i], wide_times(pixel, 0x1p-20));
         offset[i] = CLAMP(wide_ratio(difference, pixel), -1e100, 1e100);
     }
     struct affine axes = view_axes(scene), inverse = affine_invert(&axes);
@@ -197,16 +204,20 @@ static void search_from(struct search *s, const struct scene *part)
     struct precise *orbit = precise_create(part, NULL, part->center, bits);
     struct matrix slope = complex_real(0), attraction = complex_real(1);
     struct wide z[2] = {wide_from(0), wide_from(0)};
-    for (int64_t period = 1, tries = 0; period <= most && tries < MAX_CANDIDATES && !watch_stopped(s->watch); period++) {
+    for (int64_t period = 1, tries = 0;
+         period <= most && tries < MAX_CANDIDATES && !watch_stopped(s->watch); period++) {
         struct matrix step = derivative_at(FORMULA_MANDELBROT, part->power, z);
         slope = matrix_add(matrix_multiply(step, slope), complex_real(1));
         attraction = period > 1 ? matrix_multiply(step, attraction) : attraction;
         precise_step(orbit, bits);
         precise_get(orbit, z);
-        struct wide size = complex_abs(complex_of(z)), spread = wide_multiply(complex_abs(slope), reach);
-        if (wide_double(size) > 1e4 || attraction.exponent < -2 * bits || (has_minibrot(s) && period >= s->best.period))
+        struct wide size = complex_abs(complex_of(z)),
+                    spread = wide_multiply(complex_abs(slope), reach);
+        if (wide_double(size) > 1e4 || attraction.exponent < -2 * bits ||
+            (has_minibrot(s) && period >= s->best.period))
             break;
-        watch_report(s->watch, "finding the period", CLAMP(1 - (double)spread.exponent / (double)MIN(reach.exponent, -1), 0, 1));
+        watch_report(s->watch, "finding the period",
+                     CLAMP(1 - (double)spread.exponent / (double)MIN(reach.exponent, -1), 0, 1));
         if (wide_less(spread, size))
             continue;
         tries++;
@@ -232,19 +243,23 @@ int64_t minibrot_find(struct scene *scene, struct watch *watch, struct error *er
     scene_init(&part);
     /* In a wide view Newton's method can stray, and starts are cheap, so all are tried. */
     bool wide_view = scene->radius.exponent > -20;
-    for (int across = 1; across <= 1 << MAX_SPLITS && (wide_view || !has_minibrot(&s)); across *= 2) {
+    for (int across = 1; across <= 1 << MAX_SPLITS && (wide_view || !has_minibrot(&s));
+         across *= 2) {
         for (int i = 0; i < across * across; i++) {
             int column = i % across, row = i / across;
             scene_copy(&part, scene);
-            view_pan(&part, (struct point){((column + 0.5) / across - 0.5) * scene->width, ((row + 0.5) / across - 0.5) * scene->height});
+            view_pan(&part, (struct point){((column + 0.5) / across - 0.5) * scene->width,
+                                           ((row + 0.5) / across - 0.5) * scene->height});
             part.radius = wide_times(part.radius, 1.0 / across);
             search_from(&s, &part);
         }
     }
     scene_free(&part);
 
-    bool found = watch_check(watch, error) && (s.best.period || FAIL(error, "no minibrot was found in this view")) &&
-                 (wide_log2(s.best.size) > -MAX_DEPTH * log2(10) || FAIL(error, "the minibrot is smaller than the limit of 1e-%d", MAX_DEPTH));
+    bool found = watch_check(watch, error) &&
+                 (s.best.period || FAIL(error, "no minibrot was found in this view")) &&
+                 (wide_log2(s.best.size) > -MAX_DEPTH * log2(10) ||
+                  FAIL(error, "the minibrot is smaller than the limit of 1e-%d", MAX_DEPTH));
     if (found) {
         /* The set reaches 2 of its sizes from the nucleus. */
         scene->radius = wide_round(wide_times(s.best.size, 2.2), 4);
@@ -258,7 +273,8 @@ int64_t minibrot_find(struct scene *scene, struct watch *watch, struct error *er
     return found ? s.best.period : 0;
 }
 
-int64_t minibrot_find_near(struct scene *scene, struct point point, struct watch *watch, struct error *error)
+int64_t minibrot_find_near(struct scene *scene, struct point point, struct watch *watch,
+                           struct error *error)
 {
     struct scene square;
     scene_init(&square);

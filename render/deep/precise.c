@@ -91,7 +91,8 @@ static void fixed_step(struct precise *p, mp_size_t count)
     p->used = count;
 
     mpn_add_n(p->sum, x, y, count);
-    mp_limb_t *xx = fixed_square(p->squares[0], x, count), *yy = fixed_square(p->squares[1], y, count);
+    mp_limb_t *xx = fixed_square(p->squares[0], x, count),
+              *yy = fixed_square(p->squares[1], y, count);
     mp_limb_t *cross = fixed_square(p->squares[2], p->sum, count);
     mpn_sub_n(cross, cross, xx, count);
     mpn_sub_n(cross, cross, yy, count); /* 2|xy| */

@@ -43,8 +43,10 @@ struct builder {
 bool deep_memory_check(int64_t bytes, struct error *error)
 {
     return bytes <= DEEP_MAX_BYTES ||
-           FAIL(error, "iterations: the reference orbit here needs more than the limit of %d GiB; "
-                       "use fewer, or move the centre", (int)(DEEP_MAX_BYTES >> 30));
+           FAIL(error,
+                "iterations: the reference orbit here needs more than the limit of %d GiB; "
+                "use fewer, or move the centre",
+                (int)(DEEP_MAX_BYTES >> 30));
 }
 
 int64_t reference_bytes(const struct reference *reference)
@@ -72,7 +74,8 @@ static bool record(struct builder *b, struct precise *precise, const struct wide
     bool matters = r->scene.formula == FORMULA_SHIP || fabs(x) + fabs(y) < 0x1p-30;
     if (((small[0] || small[1]) && matters) || fabs(room) < radius * radius * 0x1p-20) {
         if (r->rare_count == b->rare_capacity)
-            r->rare = reallocate(r->rare, b->rare_capacity = 2 * b->rare_capacity + 64, sizeof *r->rare);
+            r->rare =
+                reallocate(r->rare, b->rare_capacity = 2 * b->rare_capacity + 64, sizeof *r->rare);
         struct wide exact = precise_room(precise, radius);
         r->rare[r->rare_count++] = (struct rare_step){r->length, {z[0], z[1]}, exact};
         room = exact.mantissa;
@@ -83,8 +86,8 @@ static bool record(struct builder *b, struct precise *precise, const struct wide
 
 /* Notices an orbit that has fallen into a cycle, and waits for the cycle's closest pass to 0. */
 struct attraction {
-    struct wide gain; /* since the first step */
-    int64_t since;    /* the step at which the gain first became tiny */
+    struct wide gain;                    /* since the first step */
+    int64_t since;                       /* the step at which the gain first became tiny */
     struct wide closest, closest_before; /* in this doubling of the steps, and the one before */
 };
 
@@ -123,7 +126,8 @@ static bool follow(struct builder *b, struct leg *leg)
         }
         /* A Julia set's centre must end at once: past a close approach to 0, the pixels' spacing is
          * no longer the derivative's. */
-        if ((step >= SHORTEST_ORBIT || !leg->from_zero) && wide_less(size, wide_times(spacing, reach))) {
+        if ((step >= SHORTEST_ORBIT || !leg->from_zero) &&
+            wide_less(size, wide_times(spacing, reach))) {
             leg->overrun = wide_ratio(size, spacing);
             return true;
         }
@@ -139,7 +143,8 @@ static bool follow(struct builder *b, struct leg *leg)
             leg->spread = matrix_add(matrix_multiply(derivative, leg->spread), leg->source);
             gains = matrix_gains(leg->spread);
             double a = derivative.m[0], c = derivative.m[2];
-            attraction.gain = wide_multiply(attraction.gain, wide_make(sqrt(a * a + c * c), derivative.exponent));
+            attraction.gain =
+                wide_multiply(attraction.gain, wide_make(sqrt(a * a + c * c), derivative.exponent));
         }
         /* An error matters only against the spacing, which grows: so the bits needed fall. */
         int64_t needed = -wide_max(gains.least, finest).exponent;
@@ -148,8 +153,11 @@ static bool follow(struct builder *b, struct leg *leg)
         r->work += 100 + (double)bits * (double)bits / 4096;
 
         if (step % 256 == 0 || bits > 20000) {
-            watch_report(b->watch, "reference orbit", fmax(1 - (double)needed / (double)-first.exponent, (double)step / (double)b->request->horizon));
-            if (!watch_check(b->watch, b->error) || !deep_memory_check(reference_bytes(r), b->error))
+            watch_report(b->watch, "reference orbit",
+                         fmax(1 - (double)needed / (double)-first.exponent,
+                              (double)step / (double)b->request->horizon));
+            if (!watch_check(b->watch, b->error) ||
+                !deep_memory_check(reference_bytes(r), b->error))
                 return false;
         }
     }
@@ -177,8 +185,9 @@ static bool run_legs(struct builder *b)
 {
     const struct scene *scene = &b->reference->scene;
     struct affine axes = view_axes(scene);
-    struct matrix pixel = matrix_multiply(matrix_make(axes.m[0], axes.m[1], axes.m[2], axes.m[3], 0),
-                                          matrix_scalar(view_pixel(scene)));
+    struct matrix pixel =
+        matrix_multiply(matrix_make(axes.m[0], axes.m[1], axes.m[2], axes.m[3], 0),
+                        matrix_scalar(view_pixel(scene)));
     struct matrix nothing = matrix_scalar(wide_from(0));
     struct leg leg = {.spread = pixel, .source = scene->julia ? nothing : pixel};
     if (!scene->julia)
@@ -208,7 +217,10 @@ struct reference *reference_create(const struct reference_request *request, stru
 
     /* A later squeeze can magnify an error made before it. */
     int squeeze_bits = r->scene.formula == FORMULA_MANDELBROT ? 0 : 48;
-    struct builder builder = {.request = request, .reference = r, .watch = watch, .error = error,
+    struct builder builder = {.request = request,
+                              .reference = r,
+                              .watch = watch,
+                              .error = error,
                               .guard_bits = GUARD_BITS + squeeze_bits + request->spare_bits};
     if (run_legs(&builder))
         return r;

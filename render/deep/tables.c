@@ -47,7 +47,8 @@ static void add_station(struct builder *b, uint32_t step)
 {
     const struct reference *r = b->reference;
     double radius = b->scene->escape_radius;
-    struct rare_step at = {step, {wide_from(r->orbit[step][0]), wide_from(r->orbit[step][1])},
+    struct rare_step at = {step,
+                           {wide_from(r->orbit[step][0]), wide_from(r->orbit[step][1])},
                            wide_from(fmax(radius * radius - norm_at(b, step), -1e300))};
     if (b->next_rare < r->rare_count && r->rare[b->next_rare].step == step)
         at = r->rare[b->next_rare++];
@@ -76,7 +77,8 @@ static void place_stations(struct builder *b, uint32_t first, uint32_t last)
     const struct reference *r = b->reference;
     add_station(b, first);
     for (uint32_t at = first; at < last;) {
-        uint32_t forced = b->next_rare < r->rare_count ? MIN(r->rare[b->next_rare].step, last) : last;
+        uint32_t forced =
+            b->next_rare < r->rare_count ? MIN(r->rare[b->next_rare].step, last) : last;
         uint32_t best = 0;
         double least = INFINITY;
         for (uint32_t step = at + 1; step <= at + LONGEST_LEAF; step++) {
@@ -98,14 +100,16 @@ static struct line leaf_line(const struct builder *b, uint32_t station)
     const struct scene *scene = b->scene;
     double a[4] = {1, 0, 0, 1}, c[4] = {0}, gain = 1, c_gain = 0, strain = 0, c_strain = 0;
     double source = scene->julia ? 0 : 1;
-    for (uint32_t step = b->stations[station].step + 1; step < b->stations[station + 1].step; step++) {
+    for (uint32_t step = b->stations[station].step + 1; step < b->stations[station + 1].step;
+         step++) {
         double x = b->reference->orbit[step][0], y = b->reference->orbit[step][1], m[4];
         double size = sqrt(x * x + y * y);
         /* A delta must also stay inside the escape circle, and on its side of the ship's folds. */
         double margin = scene->escape_radius - size;
         if (scene->formula == FORMULA_SHIP)
             margin = fmin(margin, fmin(fabs(x), fabs(y)));
-        double weight = b->curvature * margin > size ? b->curvature / size : 1 / fmax(margin, 1e-290);
+        double weight =
+            b->curvature * margin > size ? b->curvature / size : 1 / fmax(margin, 1e-290);
         strain += gain * weight, c_strain += c_gain * weight;
 
         derivative_plain(m, scene->formula, scene->power, x, y);
@@ -120,8 +124,9 @@ static struct line leaf_line(const struct builder *b, uint32_t station)
         if (margin == 0) /* on a fold: no delta is small enough */
             return (struct line){.strain = wide_divide(wide_from(1), wide_from(0))};
     }
-    return (struct line){matrix_make(a[0], a[1], a[2], a[3], 0), matrix_make(c[0], c[1], c[2], c[3], 0),
-                         wide_from(fmin(strain, 1e300)), wide_from(fmin(c_strain, 1e300))};
+    return (struct line){matrix_make(a[0], a[1], a[2], a[3], 0),
+                         matrix_make(c[0], c[1], c[2], c[3], 0), wide_from(fmin(strain, 1e300)),
+                         wide_from(fmin(c_strain, 1e300))};
 }
 
 /* `first`, then the step at `station`, then `second`. */
@@ -132,7 +137,8 @@ static struct line join(const struct builder *b, const struct line *first,
     struct wide z[2], one = wide_from(1);
     for (int i = 0; i < 2; i++)
         z[i] = wide_make(station->z[i], station->z_exponent[i]);
-    struct wide margin = wide_make(station->room / (2 * scene->escape_radius), station->room_exponent);
+    struct wide margin =
+        wide_make(station->room / (2 * scene->escape_radius), station->room_exponent);
     if (scene->formula == FORMULA_SHIP)
         margin = wide_min(margin, wide_min(z[0], z[1]));
     margin.mantissa = fabs(margin.mantissa);
@@ -168,7 +174,8 @@ static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t l
 }
 
 /* Writes the span from `first` to `last` at `index`, and those inside it after it. */
-static struct line build_span(struct builder *b, uint32_t index, uint32_t first, uint32_t last, int depth)
+static struct line build_span(struct builder *b, uint32_t index, uint32_t first, uint32_t last,
+                              int depth)
 {
     if (b->stations[first].span == NO_SPAN)
         b->stations[first].span = index;
@@ -185,11 +192,14 @@ static struct line build_span(struct builder *b, uint32_t index, uint32_t first,
 
     /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
     double spare = 1 - wide_double(wide_multiply(line.c_strain, b->reach));
-    struct wide radius = wide_divide(wide_from(spare > 0 && !empty ? spare / sqrt(2) : 0), line.strain);
+    struct wide radius =
+        wide_divide(wide_from(spare > 0 && !empty ? spare / sqrt(2) : 0), line.strain);
     struct span_64 *span = &b->spans[index];
     *span = (struct span_64){.a_exponent = narrow_exponent(line.a.exponent),
                              .b_exponent = narrow_exponent(line.b.exponent),
-                             .radius = radius.exponent < -(1 << 30) || empty ? INT32_MIN : narrow_exponent(radius.exponent),
+                             .radius = radius.exponent < -(1 << 30) || empty
+                                           ? INT32_MIN
+                                           : narrow_exponent(radius.exponent),
                              .end = last};
     memcpy(span->a, line.a.m, sizeof span->a);
     memcpy(span->b, line.b.m, sizeof span->b);
@@ -205,9 +215,12 @@ static struct deep_tables narrow_tables(const struct tables *tables)
         orbit[i] = (float)((const double *)tables->doubles.orbit)[i];
     for (uint32_t i = 0; i < tables->station_count; i++) {
         const struct station_64 *s = (const struct station_64 *)tables->doubles.stations + i;
-        stations[i] = (struct station_32){{(float)s->z[0], (float)s->z[1]}, (float)s->room,
-                                          {s->z_exponent[0], s->z_exponent[1]}, s->room_exponent,
-                                          s->step, s->span};
+        stations[i] = (struct station_32){{(float)s->z[0], (float)s->z[1]},
+                                          (float)s->room,
+                                          {s->z_exponent[0], s->z_exponent[1]},
+                                          s->room_exponent,
+                                          s->step,
+                                          s->span};
     }
     for (uint32_t i = 0; i < tables->span_count; i++) {
         const struct span_64 *s = (const struct span_64 *)tables->doubles.spans + i;
@@ -222,8 +235,11 @@ struct tables *tables_create(const struct reference *reference, struct wide reac
                              struct watch *watch, struct error *error)
 {
     static _Atomic uint64_t serials;
-    struct builder b = {.reference = reference, .scene = &reference->scene, .reach = reach,
-                        .curvature = (reference->scene.power - 1) / (2 * tolerance), .watch = watch};
+    struct builder b = {.reference = reference,
+                        .scene = &reference->scene,
+                        .reach = reach,
+                        .curvature = (reference->scene.power - 1) / (2 * tolerance),
+                        .watch = watch};
     if (reference->restart)
         place_stations(&b, 0, reference->restart - 1);
     uint32_t restart = b.station_count;
@@ -231,9 +247,12 @@ struct tables *tables_create(const struct reference *reference, struct wide reac
 
     struct tables *tables = allocate(1, sizeof *tables);
     *tables = (struct tables){.doubles = {reference->orbit, b.stations, NULL, restart},
-                              .orbit_length = reference->length, .station_count = b.station_count,
-                              .span_count = 2 * b.station_count, .reach = reach,
-                              .tolerance = tolerance, .serial = ++serials};
+                              .orbit_length = reference->length,
+                              .station_count = b.station_count,
+                              .span_count = 2 * b.station_count,
+                              .reach = reach,
+                              .tolerance = tolerance,
+                              .serial = ++serials};
     int64_t bytes = reference_bytes(reference) +
                     (int64_t)(b.station_count * (sizeof *b.stations + 2 * sizeof *b.spans));
     bool built = deep_memory_check(reference->narrow ? bytes + bytes * 2 / 3 : bytes, error);

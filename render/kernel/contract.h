@@ -97,7 +97,8 @@ enum operation {
 };
 
 /* What an operation does to the height of the stack. */
-#define OPERATION_GROWTH(operation) ((operation) <= OP_CONSTANT ? 1 : (operation) <= OP_DIVIDE ? -1 : 0)
+#define OPERATION_GROWTH(operation)                                                                \
+    ((operation) <= OP_CONSTANT ? 1 : (operation) <= OP_DIVIDE ? -1 : 0)
 
 enum { PROGRAM_MAX_LENGTH = 256, PROGRAM_MAX_STACK = 16 };
 
@@ -144,10 +145,10 @@ struct params {
     bool julia;
     bool leaps; /* an escaped orbit never returns, so tests can be many steps apart */
     int64_t limit;
-    double bailout;   /* escape radius squared */
-    double origin[2]; /* the view's centre; for the deep kernels, less the reference point */
-    double axes[4];   /* by rows: turns a point into an offset from the origin */
-    double pixel;     /* the shorter axis's length */
+    double bailout;     /* escape radius squared */
+    double origin[2];   /* the view's centre; for the deep kernels, less the reference point */
+    double axes[4];     /* by rows: turns a point into an offset from the origin */
+    double pixel;       /* the shorter axis's length */
     double constant[2]; /* a Julia set's c */
     struct deep_tables deep;
     const struct program *program;
@@ -155,7 +156,7 @@ struct params {
 
 /* Whether a kernel has work to do on this pixel. */
 static inline bool sample_is_open(const struct params *params, const struct sample *sample,
-                           const struct progress *progress)
+                                  const struct progress *progress)
 {
     return sample->count == SAMPLE_FRESH || sample->count == SAMPLE_PAUSED ||
            (sample->count == SAMPLE_LIMIT && progress->steps < params->limit);

@@ -34,8 +34,10 @@ KERNEL cplx cplx_sqrt(cplx a)
 {
     real size = cplx_size(a), zero = real_of(0);
     real length = size * real_sqrt(cplx_norm(cplx_scale(a, 1 / size)));
-    real large = real_sqrt((length + real_abs(a.re)) * 0.5), small = real_abs(a.im) / (large + large);
-    cplx root = cplx_select(real_less(a.re, zero), cplx_make(small, large), cplx_make(large, small));
+    real large = real_sqrt((length + real_abs(a.re)) * 0.5),
+         small = real_abs(a.im) / (large + large);
+    cplx root =
+        cplx_select(real_less(a.re, zero), cplx_make(small, large), cplx_make(large, small));
     root.im = real_flip(root.im, a.im + 0.0);
     return cplx_select(real_equal(size, zero), a, root);
 }

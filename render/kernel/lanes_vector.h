@@ -73,7 +73,8 @@ KERNEL real real_flip(real a, real b)
 #define INTRINSIC(name) TYPED(_mm512_##name##_ps, _mm512_##name##_pd)
 #define SLEEF(name, ulps) TYPED(Sleef_##name##f16_##ulps##avx512f, Sleef_##name##d8_##ulps##avx512f)
 #define SLEEF_PAIR TYPED(Sleef___m512_2, Sleef___m512d_2)
-#define COMPARE(a, operator, predicate, b) TYPED(_mm512_cmp_ps_mask, _mm512_cmp_pd_mask)(a, b, predicate)
+#define COMPARE(a, operator, predicate, b)                                                         \
+    TYPED(_mm512_cmp_ps_mask, _mm512_cmp_pd_mask)(a, b, predicate)
 typedef TYPED(__mmask16, __mmask8) mask;
 
 KERNEL unsigned mask_bits(mask m)

@@ -11,8 +11,8 @@ enum { NEWTON_VECTORS = LANES > 1 ? 4 : 1 };
 /* Converged is a step below 1e-10, or below the rounding of a large z. Both are squared here. */
 #define NEWTON_TOLERANCE 1e-20
 #define NEWTON_ROUNDING 1e-28
-/* So is a sum whose terms cancel to this share. Near a multiple root, f is rounding noise long before
- * the steps are small, and they would wander at random. */
+/* So is a sum whose terms cancel to this share. Near a multiple root, f is rounding noise long
+ * before the steps are small, and they would wander at random. */
 #define NEWTON_CANCELLED 0x1p-48
 
 struct dual {
@@ -97,7 +97,8 @@ KERNEL_APART struct dual dual_function(int operation, struct dual a)
 
 /* Leaves f(z) and f'(z) in stack[0]. If f is a sum, `terms` gets the size of what was added. */
 KERNEL void program_run(const struct program *program, const cplx z[NEWTON_VECTORS],
-                        struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS], real terms[NEWTON_VECTORS])
+                        struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS],
+                        real terms[NEWTON_VECTORS])
 {
     int depth = 0;
     for (int i = 0; i < program->length; i++) {
@@ -106,7 +107,8 @@ KERNEL void program_run(const struct program *program, const cplx z[NEWTON_VECTO
         depth += OPERATION_GROWTH(operation);
         struct dual *a = stack[depth - 1], *b = a + NEWTON_VECTORS;
         cplx constant = cplx_of(instruction->constant[0], instruction->constant[1]);
-        if (i == program->length - 1 && (operation == OP_ADD || operation == OP_SUBTRACT || operation == OP_ADD_CONSTANT))
+        if (i == program->length - 1 &&
+            (operation == OP_ADD || operation == OP_SUBTRACT || operation == OP_ADD_CONSTANT))
             EACH_VECTOR (v)
                 terms[v] = cplx_size(a[v].value);
         switch (operation) {
@@ -169,12 +171,16 @@ KERNEL void newton_step(const struct program *program, struct walk walks[NEWTON_
         struct walk *walk = &walks[v];
         struct dual f = stack[0][v];
         cplx step = cplx_multiply(f.value, cplx_invert(f.derivative));
-        /* 0/0 is a multiple root if the pixel starts on it, and underflow if the orbit ran there. */
-        step = cplx_select(cplx_equal(f.value, zero) & real_equal(walk->steps, zero.re), zero, step);
+        /* 0/0 is a multiple root if the pixel starts on it, and underflow if the orbit ran there.
+         */
+        step =
+            cplx_select(cplx_equal(f.value, zero) & real_equal(walk->steps, zero.re), zero, step);
         real size = cplx_norm(step);
-        real enough = real_fma(cplx_norm(z[v]), real_of(NEWTON_ROUNDING), real_of(NEWTON_TOLERANCE));
+        real enough =
+            real_fma(cplx_norm(z[v]), real_of(NEWTON_ROUNDING), real_of(NEWTON_TOLERANCE));
         mask settled = real_less(size, real_min(enough, real_of(1e-12))) |
-                       (real_less(cplx_size(f.value), terms[v] * NEWTON_CANCELLED) & real_less(size, real_of(1e-4)));
+                       (real_less(cplx_size(f.value), terms[v] * NEWTON_CANCELLED) &
+                        real_less(size, real_of(1e-4)));
         walk->mark.re = real_select(walk_is_live(walk) & mask_not(settled), size, walk->mark.re);
         walk_advance(walk, cplx_subtract(z[v], step), settled, walk->steps + 1, limit);
     }

@@ -71,7 +71,8 @@ KERNEL struct delta delta_normalize(struct rule rule, struct delta d, scalar tin
         size = real_select(real_equal(size, zero), cplx_size(d.orbit.by_re), size);
     /* Zero's exponent, and the floor for an orbit that falls into 0. */
     real lowest = real_of((scalar)-1e15), shift = real_exponent(size);
-    real exponent = real_select(real_equal(size, zero), lowest, real_max(d.exponent + shift, lowest));
+    real exponent =
+        real_select(real_equal(size, zero), lowest, real_max(d.exponent + shift, lowest));
     mask wide = real_less(exponent, real_of(tiny));
     d.orbit = orbit_scale(rule, d.orbit, real_power_of_two(real_select(wide, -shift, d.exponent)));
     d.exponent = real_select(wide, exponent, zero);
@@ -238,10 +239,11 @@ KERNEL struct verdict station_test(struct delta d, struct anchor anchor,
     }
     real growth = cplx_dot(d.orbit.z, cplx_add(cplx_add(anchor.plain, anchor.plain), small));
     struct verdict verdict;
-    verdict.escaped = mask_not(real_at_most(growth, station->room * real_power_of_two(room_exponent)));
+    verdict.escaped =
+        mask_not(real_at_most(growth, station->room * real_power_of_two(room_exponent)));
     /* Sizes, as the squares of a plain delta can underflow. */
-    verdict.rebase = real_less(cplx_size(cplx_add(reference, delta)) * REBASE_PATIENCE,
-                               cplx_size(delta));
+    verdict.rebase =
+        real_less(cplx_size(cplx_add(reference, delta)) * REBASE_PATIENCE, cplx_size(delta));
     return verdict;
 }
 

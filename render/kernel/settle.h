@@ -34,7 +34,8 @@ KERNEL void walk_advance(struct walk *walk, cplx z, mask settled, real count, re
     mask live = walk_is_live(walk);
     mask finite = real_less(real_abs(z.re) + real_abs(z.im), real_of((scalar)INFINITY));
     real steps = walk->steps + 1;
-    real state = real_select(real_less(steps, limit), real_of(SAMPLE_PAUSED), real_of(SAMPLE_LIMIT));
+    real state =
+        real_select(real_less(steps, limit), real_of(SAMPLE_PAUSED), real_of(SAMPLE_LIMIT));
     state = real_select(finite, real_select(settled, count, state), real_of(SAMPLE_OVERFLOW));
     walk->z = cplx_select(live & finite, z, walk->z);
     walk->steps = real_select(live, steps, walk->steps);

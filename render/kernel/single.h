@@ -1,6 +1,7 @@
 /* The escape-time kernels as loops over one pixel, for a CUDA thread. Follows lanes_scalar.h.
  *
- * Each does about `budget` steps of work at most, and leaves the pixel paused if that was too few. */
+ * Each does about `budget` steps of work at most, and leaves the pixel paused if that was too few.
+ */
 #pragma once
 
 #include "render/kernel/perturb.h"
@@ -103,7 +104,8 @@ struct traveller {
 
 /* Float32 has few bits to spare, so it keeps a running estimate of its own error. Rounding a number
  * z is like moving the pixel by |z| / |dz/dpixel| roundings; the doubt sums the squares of that. A
- * rounding is 2^-24, the rule allows 2^-8, and a factor of 11 is kept for errors that do not cancel. */
+ * rounding is 2^-24, the rule allows 2^-8, and a factor of 11 is kept for errors that do not
+ * cancel. */
 #define MOST_DOUBT 0x1p25f
 
 KERNEL real doubt_of(struct rule rule, struct orbit orbit)
@@ -129,8 +131,8 @@ KERNEL bool traveller_rebase(struct rule rule, const struct params *params, stru
     t->d = delta_rebase(rule, t->d, anchor, depth);
     t->base += (int64_t)stations[t->station].step - stations[params->deep.restart].step;
     t->station = params->deep.restart;
-    bool repeats = t->laps && cplx_equal(t->d.orbit.z, t->mark.orbit.z) &&
-                   t->d.exponent == t->mark.exponent;
+    bool repeats =
+        t->laps && cplx_equal(t->d.orbit.z, t->mark.orbit.z) && t->d.exponent == t->mark.exponent;
     if (mark_is_due(t->laps, (int64_t)t->laps + 1))
         t->mark = t->d;
     t->laps++;
@@ -183,14 +185,16 @@ KERNEL int64_t traveller_run(struct rule rule, const struct params *params, stru
         }
 
         uint32_t step = station->step + 1, end = station[1].step;
-        uint32_t stop = exact && t->base + end > params->limit ? (uint32_t)(params->limit - t->base) : end;
+        uint32_t stop =
+            exact && t->base + end > params->limit ? (uint32_t)(params->limit - t->base) : end;
         t->doubt += doubt * (scalar)(end - station->step);
         budget -= (int)(end - step);
         bool wide = needs_wide_step(t->d, depth);
         cplx plain_c = cplx_scale(c, depth.unit);
         for (; step < end; step++) {
             anchor = anchor_of_step(orbit + 2 * (size_t)step);
-            if (step == stop || (!wide && !is_bounded(cplx_add(anchor.plain, t->d.orbit.z), bailout)))
+            if (step == stop ||
+                (!wide && !is_bounded(cplx_add(anchor.plain, t->d.orbit.z), bailout)))
                 break;
             if (wide) {
                 t->d = perturb(rule, t->d, anchor, c, depth);
@@ -224,7 +228,8 @@ KERNEL struct sample deep_single(struct rule rule, const struct params *params, 
     }
 
     struct orbit last = t.d.orbit;
-    int64_t count = traveller_run(rule, params, &t, params->julia ? cplx_of(0, 0) : place, budget, &last);
+    int64_t count =
+        traveller_run(rule, params, &t, params->julia ? cplx_of(0, 0) : place, budget, &last);
     if (count >= 0)
         t.doubt += doubt_of(rule, last);
     if (!(t.doubt < MOST_DOUBT))

@@ -8,7 +8,7 @@
 
 #define SPARE_TILE_BYTES ((size_t)384 << 20) /* for views that are not on show */
 #define REST_NANOSECONDS 150000000           /* of stillness before antialiasing */
-#define PATIENCE_SECONDS 0.05                /* before a picture is shown with its limit unsettled */
+#define PATIENCE_SECONDS 0.05 /* before a picture is shown with its limit unsettled */
 
 struct request {
     uint64_t number;
@@ -44,7 +44,7 @@ struct explorer {
     struct turn {
         int index; /* in the cover */
         double distance;
-    } *turns;
+    } * turns;
     size_t turn_count;
     atomic_size_t turns_done;
     int side;
@@ -74,10 +74,20 @@ static void show(struct explorer *e, enum phase phase)
 {
     const struct cover *cover = &e->cover;
     struct snapshot next = {
-        .request = e->request.number, .phase = phase, .survey = e->survey, .seconds = clock_seconds() - e->began,
-        .computed = e->computed, .error = e->error, .scene = scene_clone(&e->request.scene), .sheet = cover->sheet->serial,
-        .first_column = cover->first_column, .first_row = cover->first_row, .columns = cover->columns, .rows = cover->rows,
-        .left = (int)(cover->left - cover->first_column * TILE_SIDE), .top = (int)(cover->top - cover->first_row * TILE_SIDE),
+        .request = e->request.number,
+        .phase = phase,
+        .survey = e->survey,
+        .seconds = clock_seconds() - e->began,
+        .computed = e->computed,
+        .error = e->error,
+        .scene = scene_clone(&e->request.scene),
+        .sheet = cover->sheet->serial,
+        .first_column = cover->first_column,
+        .first_row = cover->first_row,
+        .columns = cover->columns,
+        .rows = cover->rows,
+        .left = (int)(cover->left - cover->first_column * TILE_SIDE),
+        .top = (int)(cover->top - cover->first_row * TILE_SIDE),
         .images = allocate((size_t)cover->columns * (size_t)cover->rows, sizeof(struct image *))};
     snprintf(next.backend, sizeof next.backend, "%s", engine_backend_name(e->engine, &e->plan));
     for (int i = 0; i < cover->columns * cover->rows; i++)
@@ -96,8 +106,9 @@ static void show(struct explorer *e, enum phase phase)
 static struct point origin_of(const struct explorer *e, const struct tile *tile)
 {
     const struct scene *scene = &e->request.scene;
-    return (struct point){(double)(tile->column * TILE_SIDE - e->cover.left) + 0.5 - scene->width / 2.0,
-                          (double)(tile->row * TILE_SIDE - e->cover.top) + 0.5 - scene->height / 2.0};
+    return (struct point){
+        (double)(tile->column * TILE_SIDE - e->cover.left) + 0.5 - scene->width / 2.0,
+        (double)(tile->row * TILE_SIDE - e->cover.top) + 0.5 - scene->height / 2.0};
 }
 
 static uint32_t fill_turn(void *context, size_t item, const struct batch *batch)
@@ -117,9 +128,11 @@ static void collect_turn(void *context, size_t item, const struct batch *batch)
     tile_collect(tile, e->side, origin_of(e, tile), &e->plan, batch);
 
     /* Each pass has four times the samples of the one before. */
-    double share = (double)++e->turns_done / (double)e->turn_count, whole = pow(MIN(e->side, TILE_SIDE) / (double)TILE_SIDE, 2);
+    double share = (double)++e->turns_done / (double)e->turn_count,
+           whole = pow(MIN(e->side, TILE_SIDE) / (double)TILE_SIDE, 2);
     bool fine = e->side == FINE_SIDE;
-    watch_report(&e->watch, fine ? "antialiasing" : "rendering", fine ? share : whole * (1 + 3 * share) / 4);
+    watch_report(&e->watch, fine ? "antialiasing" : "rendering",
+                 fine ? share : whole * (1 + 3 * share) / 4);
     if (!e->show_each)
         return;
     pthread_mutex_lock(&e->lock);
@@ -137,7 +150,8 @@ static int compare_turns(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Brings every tile of the view to this side and limit. With `show_each`, the view has been shown. */
+/* Brings every tile of the view to this side and limit. With `show_each`, the view has been shown.
+ */
 static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
 {
     e->turns_done = 0;
@@ -145,7 +159,9 @@ static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
     for (int i = 0; i < e->cover.columns * e->cover.rows; i++) {
         struct point origin = origin_of(e, e->cover.tiles[i]), focus = e->request.focus;
         if (tile_needs(e->cover.tiles[i], side, limit))
-            e->turns[e->turn_count++] = (struct turn){i, hypot(origin.x + TILE_SIDE / 2.0 - focus.x, origin.y + TILE_SIDE / 2.0 - focus.y)};
+            e->turns[e->turn_count++] =
+                (struct turn){i, hypot(origin.x + TILE_SIDE / 2.0 - focus.x,
+                                       origin.y + TILE_SIDE / 2.0 - focus.y)};
     }
     e->survey.limit = e->plan.params.limit = limit;
     e->plan.params.formula = e->request.scene.formula;
@@ -153,8 +169,10 @@ static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
         return watch_check(&e->watch, &e->error);
 
     qsort(e->turns, e->turn_count, sizeof *e->turns, compare_turns);
-    struct plan_request request = {.limit = limit, .outputs = e->cover.sheet->outputs, .oversample = 2, .exploring = true};
-    struct work work = {e->turn_count, e->turn_count * (uint64_t)(side * side), e, fill_turn, collect_turn};
+    struct plan_request request = {
+        .limit = limit, .outputs = e->cover.sheet->outputs, .oversample = 2, .exploring = true};
+    struct work work = {e->turn_count, e->turn_count * (uint64_t)(side * side), e, fill_turn,
+                        collect_turn};
     return engine_plan(e->engine, &e->plan, &e->request.scene, request, &e->watch, &e->error) &&
            engine_run(e->engine, &e->plan, &work, &e->watch, &e->error);
 }
@@ -166,14 +184,20 @@ static bool survey_tiles(struct explorer *e, int side)
     const struct scene *scene = &e->request.scene;
     const struct cover *cover = &e->cover;
     int stride = TILE_SIDE / side;
-    struct sample *samples = allocate((size_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)), sizeof *samples);
+    struct sample *samples =
+        allocate((size_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)),
+                 sizeof *samples);
     size_t count = 0;
-    int64_t left = cover->left - cover->first_column * TILE_SIDE, top = cover->top - cover->first_row * TILE_SIDE;
+    int64_t left = cover->left - cover->first_column * TILE_SIDE,
+            top = cover->top - cover->first_row * TILE_SIDE;
     for (int64_t y = top - top % stride; y < top - top % stride + scene->height; y += stride)
-        for (int64_t x = left - left % stride; x < left - left % stride + scene->width; x += stride) {
-            const struct image *image = cover->tiles[y / TILE_SIDE * cover->columns + x / TILE_SIDE]->plain.whole;
+        for (int64_t x = left - left % stride; x < left - left % stride + scene->width;
+             x += stride) {
+            const struct image *image =
+                cover->tiles[y / TILE_SIDE * cover->columns + x / TILE_SIDE]->plain.whole;
             int step = TILE_SIDE / image->side;
-            samples[count++] = image->samples[y % TILE_SIDE / step * image->side + x % TILE_SIDE / step];
+            samples[count++] =
+                image->samples[y % TILE_SIDE / step * image->side + x % TILE_SIDE / step];
         }
     bool more = survey_wants_more(samples, count, &e->plan);
     e->survey.tone = survey_tone(samples, count, &e->plan);
@@ -271,7 +295,8 @@ static void *explorer_main(void *argument)
             continue;
         }
         scene_copy(&e->request.scene, &e->next.scene);
-        e->request.number = e->next.number, e->request.outputs = e->next.outputs, e->request.focus = e->next.focus;
+        e->request.number = e->next.number, e->request.outputs = e->next.outputs,
+        e->request.focus = e->next.focus;
         e->watch.stop = false;
         pthread_mutex_unlock(&e->lock);
         serve(e);
@@ -315,7 +340,8 @@ void explorer_destroy(struct explorer *e)
     free(e);
 }
 
-uint64_t explorer_request(struct explorer *e, const struct scene *scene, int outputs, struct point focus)
+uint64_t explorer_request(struct explorer *e, const struct scene *scene, int outputs,
+                          struct point focus)
 {
     static _Atomic uint64_t numbers;
     uint64_t number = ++numbers;
@@ -332,7 +358,8 @@ bool explorer_poll(struct explorer *e, struct snapshot *snapshot)
 {
     struct snapshot next = {0};
     pthread_mutex_lock(&e->lock);
-    bool changed = e->shown.request && (e->shown.version != snapshot->version || e->shown.request != snapshot->request);
+    bool changed = e->shown.request &&
+                   (e->shown.version != snapshot->version || e->shown.request != snapshot->request);
     if (changed)
         snapshot_copy(&next, &e->shown);
     pthread_mutex_unlock(&e->lock);

@@ -1,5 +1,5 @@
-/* The render thread. It takes the newest request, drops older work, and refines the picture coarse to
- * fine, nearest the focus first. No call waits for computation; all are for one thread. */
+/* The render thread. It takes the newest request, drops older work, and refines the picture coarse
+ * to fine, nearest the focus first. No call waits for computation; all are for one thread. */
 #pragma once
 
 #include "render/live/tile.h"
@@ -8,8 +8,8 @@
 struct explorer;
 
 enum phase {
-    PHASE_STARTING,     /* nothing to show yet */
-    PHASE_SURVEYING,    /* the limit and the tone may still change */
+    PHASE_STARTING,  /* nothing to show yet */
+    PHASE_SURVEYING, /* the limit and the tone may still change */
     PHASE_REFINING,
     PHASE_ANTIALIASING, /* every pixel has its sample */
     PHASE_FINISHED,
@@ -27,7 +27,7 @@ struct snapshot {
     struct error error;
 
     struct scene *scene; /* of the request; NULL while empty */
-    uint64_t sheet;                  /* tiles of one sheet at the same column and row are the same */
+    uint64_t sheet;      /* tiles of one sheet at the same column and row are the same */
     int64_t first_column, first_row;
     int columns, rows;
     int left, top;         /* the view's first pixel, within the first tile */
@@ -38,7 +38,8 @@ struct snapshot {
 struct explorer *explorer_create(struct engine *engine, void (*wake)(void *context), void *context);
 void explorer_destroy(struct explorer *explorer);
 /* Returns the request's number. */
-uint64_t explorer_request(struct explorer *explorer, const struct scene *scene, int outputs, struct point focus);
+uint64_t explorer_request(struct explorer *explorer, const struct scene *scene, int outputs,
+                          struct point focus);
 /* Brings a snapshot up to date. Returns whether it changed. */
 bool explorer_poll(struct explorer *explorer, struct snapshot *snapshot);
 const struct watch *explorer_watch(const struct explorer *explorer);

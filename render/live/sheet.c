@@ -25,10 +25,13 @@ void shelf_free(struct shelf *shelf)
 static bool locate(struct cover *cover, struct sheet *sheet, const struct scene *scene, int outputs)
 {
     struct affine map;
-    if ((sheet->outputs & outputs) != outputs || fabs(wide_ratio(view_pixel(scene), view_pixel(&sheet->anchor)) - 1) > 1e-12 ||
-        !scene_same_fractal(&sheet->anchor, scene) || !view_map(scene, &sheet->anchor, &map) || !affine_is_zoom(&map))
+    if ((sheet->outputs & outputs) != outputs ||
+        fabs(wide_ratio(view_pixel(scene), view_pixel(&sheet->anchor)) - 1) > 1e-12 ||
+        !scene_same_fractal(&sheet->anchor, scene) || !view_map(scene, &sheet->anchor, &map) ||
+        !affine_is_zoom(&map))
         return false;
-    double left = map.x + (sheet->anchor.width - scene->width) / 2.0, top = map.y + (sheet->anchor.height - scene->height) / 2.0;
+    double left = map.x + (sheet->anchor.width - scene->width) / 2.0,
+           top = map.y + (sheet->anchor.height - scene->height) / 2.0;
     if (fabs(left) + fabs(top) > 1e6 || fabs(left - round(left)) + fabs(top - round(top)) > 0x1p-11)
         return false;
     *cover = (struct cover){.sheet = sheet, .left = llround(left), .top = llround(top)};
@@ -39,7 +42,9 @@ static bool locate(struct cover *cover, struct sheet *sheet, const struct scene 
 static int64_t place_in(const struct cover *cover, const struct tile *tile)
 {
     int64_t column = tile->column - cover->first_column, row = tile->row - cover->first_row;
-    return column >= 0 && column < cover->columns && row >= 0 && row < cover->rows ? row * cover->columns + column : -1;
+    return column >= 0 && column < cover->columns && row >= 0 && row < cover->rows
+               ? row * cover->columns + column
+               : -1;
 }
 
 struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int outputs)
@@ -62,7 +67,8 @@ struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int out
         shelf->sheets[found] = shelf->sheets[found - 1];
     struct sheet *sheet = shelf->sheets[0] = cover.sheet;
 
-    cover.first_column = divide_down(cover.left, TILE_SIDE), cover.first_row = divide_down(cover.top, TILE_SIDE);
+    cover.first_column = divide_down(cover.left, TILE_SIDE),
+    cover.first_row = divide_down(cover.top, TILE_SIDE);
     cover.columns = (int)(divide_up(cover.left + scene->width, TILE_SIDE) - cover.first_column);
     cover.rows = (int)(divide_up(cover.top + scene->height, TILE_SIDE) - cover.first_row);
     int count = cover.columns * cover.rows;
@@ -74,8 +80,10 @@ struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int out
     for (int i = 0; i < count; i++) {
         if (cover.tiles[i])
             continue;
-        struct tile *tile = cover.tiles[i] = sheet->tiles[sheet->count++] = allocate(1, sizeof *tile);
-        tile->column = cover.first_column + i % cover.columns, tile->row = cover.first_row + i / cover.columns;
+        struct tile *tile = cover.tiles[i] = sheet->tiles[sheet->count++] =
+            allocate(1, sizeof *tile);
+        tile->column = cover.first_column + i % cover.columns,
+        tile->row = cover.first_row + i / cover.columns;
     }
     return cover;
 }
@@ -86,7 +94,8 @@ static bool is_spare(const struct cover *cover, const struct sheet *sheet, const
 }
 
 /* Takes from the sheet's oldest tiles first. Returns how many bytes are still in excess. */
-static int64_t sheet_trim(struct sheet *sheet, const struct cover *cover, int64_t excess, bool fine_only)
+static int64_t sheet_trim(struct sheet *sheet, const struct cover *cover, int64_t excess,
+                          bool fine_only)
 {
     size_t kept = 0;
     for (size_t i = 0; i < sheet->count; i++) {

@@ -1,5 +1,6 @@
-/* A sheet is an endless grid of tiles at one scale. Views that differ by whole pixels share a sheet,
- * so a pan computes only what it uncovers; and recent sheets are kept, so going back is free. */
+/* A sheet is an endless grid of tiles at one scale. Views that differ by whole pixels share a
+ * sheet, so a pan computes only what it uncovers; and recent sheets are kept, so going back is
+ * free. */
 #pragma once
 
 #include "render/live/tile.h"
@@ -24,10 +25,10 @@ struct shelf {
 /* The tiles under a view. */
 struct cover {
     struct sheet *sheet;
-    int64_t left, top;           /* the view's first pixel, on the sheet */
+    int64_t left, top; /* the view's first pixel, on the sheet */
     int64_t first_column, first_row;
     int columns, rows;
-    struct tile **tiles;         /* by rows; the caller frees the array */
+    struct tile **tiles; /* by rows; the caller frees the array */
 };
 
 void shelf_free(struct shelf *shelf);

@@ -57,7 +57,8 @@ void tile_free(struct tile *tile)
 
 size_t tile_bytes(const struct tile *tile)
 {
-    return image_bytes(tile->plain.work) + image_bytes(tile->fine.work) + tile->open_count * sizeof *tile->open;
+    return image_bytes(tile->plain.work) + image_bytes(tile->fine.work) +
+           tile->open_count * sizeof *tile->open;
 }
 
 struct image *tile_image(const struct tile *tile, int64_t limit)
@@ -82,10 +83,12 @@ static double first_sample(int side)
     return side == FINE_SIDE ? -0.25 : 0;
 }
 
-uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch)
+uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan,
+                   const struct batch *batch)
 {
     struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
-    struct image *image = image_refine(grid->work, side = MAX(side, grid->work ? grid->work->side : 0));
+    struct image *image =
+        image_refine(grid->work, side = MAX(side, grid->work ? grid->work->side : 0));
     image_release(grid->work);
     grid->work = image;
 
@@ -97,7 +100,8 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
             int64_t state = image->samples[y * side + x].count;
             if (state > (resumes ? SAMPLE_FRESH : SAMPLE_LIMIT))
                 continue;
-            batch->points[count] = (struct point){origin.x + first + x * step, origin.y + first + y * step};
+            batch->points[count] =
+                (struct point){origin.x + first + x * step, origin.y + first + y * step};
             batch->samples[count++].count = SAMPLE_FRESH;
         }
     for (uint32_t i = 0; resumes && i < tile->open_count; i++, count++) {
@@ -110,7 +114,8 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
     return count;
 }
 
-void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch)
+void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan,
+                  const struct batch *batch)
 {
     struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
     side = grid->work->side;
@@ -138,7 +143,8 @@ void tile_collect(struct tile *tile, int side, struct point origin, const struct
     for (uint32_t i = 0; tile->open_count < unfinished; i++) {
         if (batch->samples[i].count != SAMPLE_LIMIT && batch->samples[i].count != SAMPLE_PAUSED)
             continue;
-        uint32_t x = (uint32_t)(batch->points[i].x - origin.x), y = (uint32_t)(batch->points[i].y - origin.y);
+        uint32_t x = (uint32_t)(batch->points[i].x - origin.x),
+                 y = (uint32_t)(batch->points[i].y - origin.y);
         tile->open[tile->open_count++] = (struct open_pixel){y * TILE_SIDE + x, batch->progress[i]};
     }
 }

@@ -47,5 +47,7 @@ struct image *tile_image(const struct tile *tile, int64_t limit);
 
 bool tile_needs(const struct tile *tile, int side, int64_t limit);
 /* The two halves of a pass, as struct work wants them. `origin` is the point of the first pixel. */
-uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch);
-void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan, const struct batch *batch);
+uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan,
+                   const struct batch *batch);
+void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan,
+                  const struct batch *batch);

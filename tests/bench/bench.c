@@ -71,19 +71,22 @@ static void take_row(void *context, const struct row *row)
 double bench_render(struct engine *engine, const struct scene *scene, double *iterations)
 {
     size_t pixels = (size_t)scene->width * (size_t)scene->height;
-    struct sink sink = {scene, memset(allocate(pixels, sizeof(int32_t)), 1, pixels * sizeof(int32_t))};
+    struct sink sink = {scene,
+                        memset(allocate(pixels, sizeof(int32_t)), 1, pixels * sizeof(int32_t))};
     struct region region = {0, 0, scene->width, scene->height, 1, take_row, &sink};
     struct watch watch = {0};
     struct error error;
     struct plan plan;
     double began = clock_seconds();
-    if (!engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations}, &watch, &error) ||
+    if (!engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations},
+                     &watch, &error) ||
         !region_render(engine, &plan, scene, &region, &watch, &error))
         abort();
     double seconds = clock_seconds() - began;
     /* A pixel proved to be interior is credited with nothing. */
     for (size_t i = 0; iterations && i < pixels; i++)
-        *iterations += sink.counts[i] == SAMPLE_LIMIT ? (double)scene->iterations : MAX(sink.counts[i], 0);
+        *iterations +=
+            sink.counts[i] == SAMPLE_LIMIT ? (double)scene->iterations : MAX(sink.counts[i], 0);
     free(sink.counts);
     return seconds;
 }
@@ -93,8 +96,10 @@ int main(int count, char **words)
     static const struct {
         const char *name;
         void (*run)(const char *deep);
-    } sections[] = {{"memory", bench_memory}, {"poster", bench_poster}, {"rates", bench_rates}, {"formulas", bench_formulas},
-                    {"latency", bench_latency}, {"video", bench_video}, {"window", bench_window}};
+    } sections[] = {{"memory", bench_memory},   {"poster", bench_poster},
+                    {"rates", bench_rates},     {"formulas", bench_formulas},
+                    {"latency", bench_latency}, {"video", bench_video},
+                    {"window", bench_window}};
     int first = count > 2 && !strcmp(words[1], "--deep") ? 3 : 1;
     for (size_t s = 0; s < COUNT_OF(sections); s++) {
         bool wanted = first == count;

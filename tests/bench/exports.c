@@ -9,7 +9,8 @@
 #include <unistd.h>
 
 /* In a process of its own, for its peak memory. */
-static void time_export(struct location *location, const char *what, const char *time_goal, const char *memory_goal)
+static void time_export(struct location *location, const char *what, const char *time_goal,
+                        const char *memory_goal)
 {
     char path[] = "/tmp/fringe-bench-XXXXXX.png";
     close(mkstemps(path, 4));
@@ -34,7 +35,8 @@ void bench_memory(const char *deep)
     bench_load(&location, deep, "size", "3840x2160", "iterations", "2e7", NULL);
     time_export(&location, "deep view, 3840x2160, limit 20 million", "", "1000");
     /* The worst case: an orbit that neither escapes nor settles, so all of it is stored. */
-    bench_load(&location, NULL, "center", "-0.75,1e-8", "radius", "1e-30", "size", "3840x2160", "iterations", "2e7", NULL);
+    bench_load(&location, NULL, "center", "-0.75,1e-8", "radius", "1e-30", "size", "3840x2160",
+               "iterations", "2e7", NULL);
     time_export(&location, "the same, with a reference of 20 million steps", "", "1000");
 }
 
@@ -50,7 +52,8 @@ void bench_video(const char *deep)
 {
     (void)deep;
     struct location location;
-    bench_load(&location, NULL, "center", "-0.743643887037158704752,0.131825904205311970493", "radius", "1e-14", "size", "640x360", NULL);
+    bench_load(&location, NULL, "center", "-0.743643887037158704752,0.131825904205311970493",
+               "radius", "1e-14", "size", "640x360", NULL);
     struct engine *engine = bench_engine(2);
     struct watch watch = {0};
     struct error error;
@@ -70,12 +73,15 @@ void bench_video(const char *deep)
             struct survey survey;
             dive_view(dive, (double)frame / (frames - 1), scene);
             began = clock_seconds();
-            survey_run(&survey, engine, scene, (struct plan_request){.exploring = true}, &watch, &error);
+            survey_run(&survey, engine, scene, (struct plan_request){.exploring = true}, &watch,
+                       &error);
             alone += 40 * (clock_seconds() - began);
-            scene->iterations = survey.limit, scene->width *= oversample, scene->height *= oversample;
+            scene->iterations = survey.limit, scene->width *= oversample,
+            scene->height *= oversample;
             alone += 40 * bench_render(engine, scene, NULL);
         }
-        bench_report(oversample == 1 ? "video to 1e-14, against each frame at 1 sample a pixel" : "video to 1e-14, against each frame at its own 2x2",
+        bench_report(oversample == 1 ? "video to 1e-14, against each frame at 1 sample a pixel"
+                                     : "video to 1e-14, against each frame at its own 2x2",
                      alone / resampled, "times", "10");
         scene_destroy(scene);
     }

@@ -1,4 +1,5 @@
-/* The other fractals against plain scalar C99 loops, with the same tests and on the same threads. */
+/* The other fractals against plain scalar C99 loops, with the same tests and on the same threads.
+ */
 #include "render/expression.h"
 #include "render/view.h"
 #include "tests/bench/bench.h"
@@ -46,7 +47,9 @@ static double complex cubic_step(double complex z)
 static double complex tan_sin_step(double complex z)
 {
     double complex s = csin(z), t = ctan(z), outer = ctan(s), f = outer - csin(t);
-    return norm(f) < 0x1p-96 * norm(outer) ? 0 : f / ((1 + outer * outer) * ccos(z) - ccos(t) * (1 + t * t));
+    return norm(f) < 0x1p-96 * norm(outer)
+               ? 0
+               : f / ((1 + outer * outer) * ccos(z) - ccos(t) * (1 + t * t));
 }
 
 static double complex sin_inverse_step(double complex z)
@@ -82,9 +85,11 @@ static void run_row(void *context, size_t y)
     const struct loop *loop = context;
     const struct scene *scene = loop->scene;
     double pixel = wide_double(view_pixel(scene)), re = mpfr_get_d(scene->center[0], MPFR_RNDN);
-    double im = mpfr_get_d(scene->center[1], MPFR_RNDN) + ((double)y + 0.5 - scene->height / 2.0) * pixel;
+    double im =
+        mpfr_get_d(scene->center[1], MPFR_RNDN) + ((double)y + 0.5 - scene->height / 2.0) * pixel;
     for (int x = 0; x < scene->width; x++)
-        loop->counts[y * (size_t)scene->width + (size_t)x] = loop->count(CMPLX(re + (x + 0.5 - scene->width / 2.0) * pixel, im), (int)scene->iterations);
+        loop->counts[y * (size_t)scene->width + (size_t)x] = loop->count(
+            CMPLX(re + (x + 0.5 - scene->width / 2.0) * pixel, im), (int)scene->iterations);
 }
 
 void bench_formulas(const char *deep)
@@ -94,14 +99,20 @@ void bench_formulas(const char *deep)
         const char *setting, *value;
         int (*count)(double complex place, int limit);
         const char *goal;
-    } cases[] = {{"formula", "burning-ship", ship, "10"}, {"function", function_presets[0].text, cubic, "10"}, {"formula", "tower", tower, "4"},
-                 {"function", function_presets[1].text, tan_sin, "4"}, {"function", function_presets[2].text, sin_inverse, "4"}};
+    } cases[] = {{"formula", "burning-ship", ship, "10"},
+                 {"function", function_presets[0].text, cubic, "10"},
+                 {"formula", "tower", tower, "4"},
+                 {"function", function_presets[1].text, tan_sin, "4"},
+                 {"function", function_presets[2].text, sin_inverse, "4"}};
     struct engine *engine = bench_engine(2);
     for (size_t c = 0; c < COUNT_OF(cases); c++) {
         struct location location;
-        bench_load(&location, NULL, cases[c].setting, cases[c].value, "size", c < 2 ? "1024x1024" : "512x512", "iterations", "256", "escape-radius", "2", NULL);
+        bench_load(&location, NULL, cases[c].setting, cases[c].value, "size",
+                   c < 2 ? "1024x1024" : "512x512", "iterations", "256", "escape-radius", "2",
+                   NULL);
         const struct scene *scene = &location.scene;
-        struct loop loop = {scene, cases[c].count, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int))};
+        struct loop loop = {scene, cases[c].count,
+                            allocate((size_t)scene->width * (size_t)scene->height, sizeof(int))};
         double ratios[ROUNDS];
         for (int i = 0; i < ROUNDS; i++) {
             double began = clock_seconds();

@@ -9,10 +9,13 @@ enum { ROUNDS = 21, FRAMES = 500 };
 
 static struct snapshot snapshot;
 
-static double milliseconds_until(struct explorer *explorer, const struct scene *scene, enum phase phase)
+static double milliseconds_until(struct explorer *explorer, const struct scene *scene,
+                                 enum phase phase)
 {
     double began = clock_seconds();
-    explorer_await(explorer, explorer_request(explorer, scene, OUTPUT_FRACTION, (struct point){0, 0}), phase, &snapshot);
+    explorer_await(explorer,
+                   explorer_request(explorer, scene, OUTPUT_FRACTION, (struct point){0, 0}), phase,
+                   &snapshot);
     return 1000 * (clock_seconds() - began);
 }
 
@@ -26,7 +29,8 @@ static void report_spread(const char *what, double *values, const char *goal)
 }
 
 /* Each step interrupts the work on the one before. */
-static void time_zoom_steps(struct explorer *explorer, struct location *location, const char *what, const char *goal)
+static void time_zoom_steps(struct explorer *explorer, struct location *location, const char *what,
+                            const char *goal)
 {
     double values[ROUNDS];
     milliseconds_until(explorer, &location->scene, PHASE_REFINING);
@@ -49,7 +53,8 @@ void bench_latency(const char *deep)
     time_zoom_steps(explorer, &location, "first picture after a deep zoom step", "100");
 
     /* A Siegel disc's pixels take every one of their iterations. */
-    bench_load(&location, NULL, "julia", "-0.390540870218400,-0.586787907346969", "size", "1920x1080", "iterations", "1e8", NULL);
+    bench_load(&location, NULL, "julia", "-0.390540870218400,-0.586787907346969", "size",
+               "1920x1080", "iterations", "1e8", NULL);
     bench_load(&dot, NULL, "size", "1x1", "iterations", "1", NULL);
     double values[ROUNDS];
     for (int i = 0; i < ROUNDS; i++) {
@@ -92,6 +97,7 @@ void bench_window(const char *deep)
         window_present(window);
     }
     bench_report("event loop's own work in a frame, median", bench_median(costs, FRAMES), "ms", "");
-    bench_report("event loop's own work in a frame, 99th percentile", costs[FRAMES * 99 / 100], "ms", "4");
+    bench_report("event loop's own work in a frame, 99th percentile", costs[FRAMES * 99 / 100],
+                 "ms", "4");
     window_close(window);
 }

@@ -37,7 +37,9 @@ DEFINE_PEAK(peak_avx512, 64, __attribute__((target("avx512f"))))
 
 static void run_peak(void *done, size_t thread)
 {
-    ((double *)done)[thread] = simd_is_supported(SIMD_AVX512) ? peak_avx512() : simd_is_supported(SIMD_AVX2) ? peak_avx2() : peak_baseline();
+    ((double *)done)[thread] = simd_is_supported(SIMD_AVX512) ? peak_avx512()
+                               : simd_is_supported(SIMD_AVX2) ? peak_avx2()
+                                                              : peak_baseline();
 }
 
 static double peak_rate(struct engine *engine, size_t threads)
@@ -57,8 +59,10 @@ void bench_rates(const char *deep)
 {
     (void)deep;
     struct location seahorse, small, slow, whole;
-    bench_load(&seahorse, NULL, SEAHORSE, "size", "1920x1080", "iterations", "10000", "escape-radius", "2", NULL);
-    bench_load(&small, NULL, SEAHORSE, "size", "607x342", "iterations", "10000", "escape-radius", "2", NULL);
+    bench_load(&seahorse, NULL, SEAHORSE, "size", "1920x1080", "iterations", "10000",
+               "escape-radius", "2", NULL);
+    bench_load(&small, NULL, SEAHORSE, "size", "607x342", "iterations", "10000", "escape-radius",
+               "2", NULL);
     bench_load(&slow, "garlands", "size", "400x225", "radius", "2e-10", NULL);
     bench_load(&whole, NULL, "size", "1000x1000", "iterations", "80", "escape-radius", "2", NULL);
     struct engine *one = bench_engine(1), *two = bench_engine(2);
@@ -67,7 +71,8 @@ void bench_rates(const char *deep)
     enum { PEAK, PEAK_THREADS, SEAHORSE_SHARE, SLOW_SHARE, THREADS, PIXELS, WHOLE, FIGURES };
     double figures[FIGURES][ROUNDS];
     for (int i = 0; i < ROUNDS; i++) {
-        double lone_peak = peak_rate(one, 1), peak = peak_rate(two, 2), rate = rate_of(two, &seahorse);
+        double lone_peak = peak_rate(one, 1), peak = peak_rate(two, 2),
+               rate = rate_of(two, &seahorse);
         figures[PEAK][i] = peak / 1e9, figures[PEAK_THREADS][i] = peak / lone_peak;
         figures[SEAHORSE_SHARE][i] = 100 * rate / peak;
         figures[PIXELS][i] = 10 * rate_of(two, &small) / rate;

@@ -16,7 +16,8 @@ static void check_round_trip(struct location *location)
     struct import back;
     import_init(&back, NULL);
     char *text = location_write(location);
-    if (!import_bytes(&back, text, strlen(text), "a.fringe", &error) || !scene_equal(&back.location.scene, &location->scene))
+    if (!import_bytes(&back, text, strlen(text), "a.fringe", &error) ||
+        !scene_equal(&back.location.scene, &location->scene))
         abort();
     import_free(&back);
     free(text);
@@ -32,7 +33,8 @@ static void fuzz_function(const char *bytes, size_t size)
         int depth = 0;
         for (int i = 0; i < program.length; i++) {
             depth += OPERATION_GROWTH(program.code[i].operation);
-            if (depth < 1 || depth > PROGRAM_MAX_STACK || (program.code[i].operation == OP_WHOLE_POWER && program.code[i].power < 2))
+            if (depth < 1 || depth > PROGRAM_MAX_STACK ||
+                (program.code[i].operation == OP_WHOLE_POWER && program.code[i].power < 2))
                 abort();
         }
         if (depth != 1)
@@ -48,7 +50,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!strcmp(FUZZ_NAME, "function")) {
         fuzz_function(bytes, size);
     } else if (!strcmp(FUZZ_NAME, ".png") && size > PNG_SIGNATURE_BYTES) {
-        FILE *file = fmemopen((void *)(data + PNG_SIGNATURE_BYTES), size - PNG_SIGNATURE_BYTES, "r");
+        FILE *file =
+            fmemopen((void *)(data + PNG_SIGNATURE_BYTES), size - PNG_SIGNATURE_BYTES, "r");
         free(png_read_location(file, &error));
         fclose(file);
     } else {

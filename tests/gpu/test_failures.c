@@ -17,15 +17,17 @@ static void take_notice(void *context, const char *text)
 static int reset(void **state)
 {
     (void)state;
-    static const char *const names[] = {"STAND_IN_DOUBLE_RATIO", "STAND_IN_SPEED", "STAND_IN_DEVICES", "STAND_IN_VERSION",
-                                        "STAND_IN_ARCHITECTURE", "STAND_IN_WRONG", "STAND_IN_FAIL"};
+    static const char *const names[] = {
+        "STAND_IN_DOUBLE_RATIO", "STAND_IN_SPEED", "STAND_IN_DEVICES", "STAND_IN_VERSION",
+        "STAND_IN_ARCHITECTURE", "STAND_IN_WRONG", "STAND_IN_FAIL"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         unsetenv(names[i]);
     notices = 0;
     return 0;
 }
 
-/* Probes as `--backend cuda` does, but without the race, which would double the time of each try. */
+/* Probes as `--backend cuda` does, but without the race, which would double the time of each try.
+ */
 static struct backend *open_without_race(const struct engine_options *options, struct error *error)
 {
     struct engine_options required = *options;
@@ -43,10 +45,14 @@ static int make_scenes(void **state)
     (void)state;
     scenes[0] = scene_make(FORMULA_MANDELBROT, "-0.75", "0.1", "1", WIDTH, HEIGHT, 50);
     scenes[1] = scene_make(FORMULA_MANDELBROT, "0", "1", "1e-20", WIDTH, HEIGHT, 100);
-    scenes[2] = scene_make(FORMULA_MANDELBROT, "0", "1", "1e-500", WIDTH, HEIGHT, 1400); /* its tables outgrow the probe's */
+    scenes[2] = scene_make(FORMULA_MANDELBROT, "0", "1", "1e-500", WIDTH, HEIGHT,
+                           1400); /* its tables outgrow the probe's */
     for (int s = 0; s < SCENES; s++)
         for (int p = 0; p < WIDTH * HEIGHT; p++)
-            expected[s][p] = s < 2 || p % 60 == 0 ? oracle_stable_count(scenes[s], pixel_point(scenes[s], p % WIDTH, p / WIDTH)) : ORACLE_UNSTABLE;
+            expected[s][p] =
+                s < 2 || p % 60 == 0
+                    ? oracle_stable_count(scenes[s], pixel_point(scenes[s], p % WIDTH, p / WIDTH))
+                    : ORACLE_UNSTABLE;
     return 0;
 }
 
@@ -69,7 +75,8 @@ static struct stand_in_counts render_all(struct engine_options options)
         for (int p = 0; p < WIDTH * HEIGHT; p++) {
             assert_true(picture.batch.samples[p].count >= SAMPLE_LIMIT);
             if (expected[s][p] != ORACLE_UNSTABLE)
-                assert_int_equal(picture_count(&picture, scenes[s], p % WIDTH, p / WIDTH), expected[s][p]);
+                assert_int_equal(picture_count(&picture, scenes[s], p % WIDTH, p / WIDTH),
+                                 expected[s][p]);
         }
         batch_free(&picture.batch);
     }
@@ -84,15 +91,18 @@ TEST(each_call_fails_in_turn)
 {
     setenv("STAND_IN_DOUBLE_RATIO", "64", 1);
     setenv("STAND_IN_SPEED", "1000", 1);
-    struct stand_in_counts healthy = render_all((struct engine_options){.open_gpu = open_without_race});
-    assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches && !notices);
+    struct stand_in_counts healthy =
+        render_all((struct engine_options){.open_gpu = open_without_race});
+    assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches &&
+                !notices);
     int announced = 0;
     for (long call = 1; call <= healthy.calls; call += FRINGE_SANITIZED ? 5 : 1) {
         char text[32];
         snprintf(text, sizeof text, "*:%ld", call);
         setenv("STAND_IN_FAIL", text, 1);
         notices = 0;
-        struct stand_in_counts counts = render_all((struct engine_options){.open_gpu = open_without_race});
+        struct stand_in_counts counts =
+            render_all((struct engine_options){.open_gpu = open_without_race});
         assert_in_range(notices, 0, 1); /* none if it was a call that closes */
         if (notices)
             assert_contains(notice.text, counts.failed);
@@ -103,11 +113,12 @@ TEST(each_call_fails_in_turn)
 
 TEST(unusable_devices_are_explained)
 {
-    static const char *const cases[][3] = {{"STAND_IN_DEVICES", "0", "no CUDA device"},
-                                           {"STAND_IN_VERSION", "9000", "too old"},
-                                           {"STAND_IN_ARCHITECTURE", "30", "compute capability 3.0"},
-                                           {"STAND_IN_WRONG", "1", "disagrees with the CPU"},
-                                           {"STAND_IN_FAIL", "cuMemAlloc_v2:1", "out of memory"}};
+    static const char *const cases[][3] = {
+        {"STAND_IN_DEVICES", "0", "no CUDA device"},
+        {"STAND_IN_VERSION", "9000", "too old"},
+        {"STAND_IN_ARCHITECTURE", "30", "compute capability 3.0"},
+        {"STAND_IN_WRONG", "1", "disagrees with the CPU"},
+        {"STAND_IN_FAIL", "cuMemAlloc_v2:1", "out of memory"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         reset(NULL);
         setenv(cases[i][0], cases[i][1], 1);
@@ -116,7 +127,8 @@ TEST(unusable_devices_are_explained)
         assert_contains(notice.text, cases[i][2]);
 
         struct error error;
-        assert_null(engine_create(&(struct engine_options){.open_gpu = gpu_open, .gpu_required = true}, &error));
+        assert_null(engine_create(
+            &(struct engine_options){.open_gpu = gpu_open, .gpu_required = true}, &error));
         assert_contains(error.text, cases[i][2]);
     }
 }
@@ -151,7 +163,8 @@ TEST(a_required_gpu_fails_with_the_cause)
     struct picture picture = picture_start(scenes[0]);
     struct plan plan;
     struct watch watch = {0};
-    assert_true(engine_plan(engine, &plan, scenes[0], (struct plan_request){.limit = 50}, &watch, &error));
+    assert_true(
+        engine_plan(engine, &plan, scenes[0], (struct plan_request){.limit = 50}, &watch, &error));
     bool done = true;
     for (long i = 0; done && i <= opening.launches; i++) {
         picture.batch.samples[0].count = SAMPLE_FRESH;
@@ -166,7 +179,8 @@ TEST(a_required_gpu_fails_with_the_cause)
 TEST(one_slow_pixel_is_cut_into_slices)
 {
     struct error error;
-    struct engine *engine = engine_create(&(struct engine_options){.open_gpu = gpu_open, .gpu_required = true}, &error);
+    struct engine *engine =
+        engine_create(&(struct engine_options){.open_gpu = gpu_open, .gpu_required = true}, &error);
     struct stand_in_counts before, after;
     stand_in_count(&before);
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "-0.75", "1e-7", "1e-9", 1, 1, 1000000000);
@@ -184,8 +198,10 @@ TEST(one_slow_pixel_is_cut_into_slices)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup(each_call_fails_in_turn, reset), cmocka_unit_test_setup(unusable_devices_are_explained, reset),
+        cmocka_unit_test_setup(each_call_fails_in_turn, reset),
+        cmocka_unit_test_setup(unusable_devices_are_explained, reset),
         cmocka_unit_test_setup(auto_takes_the_gpu_only_if_it_is_faster, reset),
-        cmocka_unit_test_setup(a_required_gpu_fails_with_the_cause, reset), cmocka_unit_test_setup(one_slow_pixel_is_cut_into_slices, reset)};
+        cmocka_unit_test_setup(a_required_gpu_fails_with_the_cause, reset),
+        cmocka_unit_test_setup(one_slow_pixel_is_cut_into_slices, reset)};
     return cmocka_run_group_tests(tests, make_scenes, free_scenes);
 }

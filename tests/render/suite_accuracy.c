@@ -26,10 +26,13 @@ static void check_view(const struct scene *scene, int pixels)
         for (int e = 0; e < engine_count; e++) {
             int64_t count = picture_count(&pictures[e], scene, x, y);
             agreed &= count == expected;
-            if (count != expected && oracle_stable_count(scene, pixel_point(scene, x, y)) != ORACLE_UNSTABLE)
-                fail_msg("engine %d, %s power %d%s at %s,%s radius %s: pixel %d,%d is %lld, not %lld", e, formulas[scene->formula].name,
-                         scene->power, scene->julia ? " Julia" : "", decimal_write(scene->center[0]), decimal_write(scene->center[1]),
-                         wide_write(scene->radius, 0), x, y, (long long)count, (long long)expected);
+            if (count != expected &&
+                oracle_stable_count(scene, pixel_point(scene, x, y)) != ORACLE_UNSTABLE)
+                fail_msg(
+                    "engine %d, %s power %d%s at %s,%s radius %s: pixel %d,%d is %lld, not %lld", e,
+                    formulas[scene->formula].name, scene->power, scene->julia ? " Julia" : "",
+                    decimal_write(scene->center[0]), decimal_write(scene->center[1]),
+                    wide_write(scene->radius, 0), x, y, (long long)count, (long long)expected);
         }
         judged += agreed;
     }
@@ -60,7 +63,8 @@ static bool descend(struct scene *scene, double factor)
 
 static struct scene *random_fractal(int round)
 {
-    static const char *const constants[][2] = {{"-0.8", "0.156"}, {"0.3", "0.55"}, {"-0.12", "0.75"}};
+    static const char *const constants[][2] = {
+        {"-0.8", "0.156"}, {"0.3", "0.55"}, {"-0.12", "0.75"}};
     struct scene *scene = scene_make((enum formula)(round % 3), "0", "0", "1", WIDTH, HEIGHT, 200);
     scene->power = round / 3 % 2 ? 3 + random_below(3) : 2;
     if (round / 6 % 2)
@@ -69,7 +73,8 @@ static struct scene *random_fractal(int round)
     scene->escape_radius = random_below(2) ? 2 : 256;
     scene->axis_down = random_below(2);
     if (random_below(2))
-        scene->rotation = random_between(-180, 180), scene->stretch = random_between(1, 3), scene->stretch_angle = random_between(0, 90);
+        scene->rotation = random_between(-180, 180), scene->stretch = random_between(1, 3),
+        scene->stretch_angle = random_between(0, 90);
     return scene;
 }
 
@@ -101,9 +106,13 @@ static struct scene *endless_place(int which)
     static const struct {
         enum formula formula;
         const char *re, *im;
-    } places[] = {{FORMULA_MANDELBROT, "0", "1"}, {FORMULA_SHIP, "0", "-1"}, {FORMULA_TRICORN, "-2", "0"},
-                  {FORMULA_MANDELBROT, "0", "1"}, {FORMULA_MANDELBROT, "0", "0"}};
-    struct scene *scene = scene_make(places[which].formula, places[which].re, places[which].im, "1", WIDTH, HEIGHT, 5000);
+    } places[] = {{FORMULA_MANDELBROT, "0", "1"},
+                  {FORMULA_SHIP, "0", "-1"},
+                  {FORMULA_TRICORN, "-2", "0"},
+                  {FORMULA_MANDELBROT, "0", "1"},
+                  {FORMULA_MANDELBROT, "0", "0"}};
+    struct scene *scene = scene_make(places[which].formula, places[which].re, places[which].im, "1",
+                                     WIDTH, HEIGHT, 5000);
     if (which >= 3) /* the second is centred on the critical point, which squares every distance */
         scene_set_julia(scene, "0", "1");
     return scene;
@@ -114,9 +123,19 @@ TEST(both_sides_of_each_change_of_type_match_mpfr)
     random_seed(2);
     for (int which = 0; which < 5; which++) {
         struct scene *scene = endless_place(which);
-        /* Where the kernel changes; where floats, then doubles, need an exponent; and their ends. */
-        double pixels[] = {log2(view_finest_pixel(scene, FLT_MANT_DIG)), log2(view_finest_pixel(scene, DBL_MANT_DIG)),
-                           -45, -90, -126, -149, -450, -900, -1003, -1022, -1074};
+        /* Where the kernel changes; where floats, then doubles, need an exponent; and their ends.
+         */
+        double pixels[] = {log2(view_finest_pixel(scene, FLT_MANT_DIG)),
+                           log2(view_finest_pixel(scene, DBL_MANT_DIG)),
+                           -45,
+                           -90,
+                           -126,
+                           -149,
+                           -450,
+                           -900,
+                           -1003,
+                           -1022,
+                           -1074};
         for (size_t i = 0; i < 2 * COUNT_OF(pixels); i++) {
             judged = 0;
             scene->radius = wide_exp2(pixels[i / 2] + log2(HEIGHT / 2.0) + (i % 2 ? 0.6 : -0.6));
@@ -129,7 +148,8 @@ TEST(both_sides_of_each_change_of_type_match_mpfr)
 
 TEST(a_view_at_1e_10000_matches_mpfr)
 {
-    struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1", FRINGE_SANITIZED ? "1e-2000" : "1e-10000", 16, 10, 40000);
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1",
+                                     FRINGE_SANITIZED ? "1e-2000" : "1e-10000", 16, 10, 40000);
     judged = 0;
     check_view(scene, 1);
     assert_int_equal(judged, 1);
@@ -143,23 +163,26 @@ TEST(awkward_places_match_mpfr)
         const char *re, *im, *radius, *julia;
         double escape_radius;
     } places[] = {
-        {FORMULA_MANDELBROT, "-2", "0", "1e-30", NULL, 2},   /* the reference runs along the escape circle */
+        {FORMULA_MANDELBROT, "-2", "0", "1e-30", NULL,
+         2}, /* the reference runs along the escape circle */
         {FORMULA_MANDELBROT, "-2", "0", "1e-400", NULL, 2},
         {FORMULA_MANDELBROT, "1.2", "1.6", "1e-50", NULL, 2}, /* on the circle, and then outside */
         {FORMULA_MANDELBROT, "1", "1", "1e-400", NULL, 256},  /* the reference escapes at once */
         {FORMULA_MANDELBROT, "0", "0", "1e-400", NULL, 256},  /* it is zero throughout */
         {FORMULA_MANDELBROT, "-0.1", "0.2", "1e-40", NULL, 256}, /* it falls into a cycle */
         {FORMULA_MANDELBROT, "-1.7548776662466927600495", "0", "1e-20", NULL, 256},
-        {FORMULA_SHIP, "-2", "3e-401", "1e-400", NULL, 256},  /* one part of it is far below the other */
+        {FORMULA_SHIP, "-2", "3e-401", "1e-400", NULL,
+         256}, /* one part of it is far below the other */
         {FORMULA_SHIP, "-1.9", "-2e-41", "1e-40", NULL, 256},
         {FORMULA_MANDELBROT, "0.6", "0.8", "1e-400", "0", 256}, /* the unit circle */
         {FORMULA_MANDELBROT, "0.1", "0.1", "1e-400", "0", 256}, /* inside it */
-        {FORMULA_MANDELBROT, "0", "0", "2.5", "-3", 2},       /* orbits leave the circle and return */
+        {FORMULA_MANDELBROT, "0", "0", "2.5", "-3", 2}, /* orbits leave the circle and return */
         {FORMULA_MANDELBROT, "0", "0", "1e5", NULL, 2},
     };
     random_seed(3);
     for (size_t i = 0; i < COUNT_OF(places); i++) {
-        struct scene *scene = scene_make(places[i].formula, places[i].re, places[i].im, places[i].radius, 21, 15, 3000);
+        struct scene *scene = scene_make(places[i].formula, places[i].re, places[i].im,
+                                         places[i].radius, 21, 15, 3000);
         scene->escape_radius = places[i].escape_radius;
         if (places[i].julia)
             scene_set_julia(scene, places[i].julia, "0");

@@ -22,7 +22,8 @@ static struct sample sample_at(struct scene *scene, double complex place, double
         snprintf(text, sizeof text, "%.17g", i ? cimag(place) : creal(place));
         decimal_read(scene->center[i], text);
     }
-    struct picture picture = picture_render(engine, scene, OUTPUT_FRACTION | OUTPUT_LAST | OUTPUT_ALL_LAST);
+    struct picture picture =
+        picture_render(engine, scene, OUTPUT_FRACTION | OUTPUT_LAST | OUTPUT_ALL_LAST);
     struct sample sample = picture.batch.samples[0];
     *last = CMPLX(picture.batch.progress->z[0], picture.batch.progress->z[1]);
     batch_free(&picture.batch);
@@ -33,7 +34,8 @@ TEST(slow_escapes_are_not_taken_for_cycles)
 {
     /* Boll: at -0.75 + ti the count times t tends to pi, and at 0.25 + t, times sqrt t. */
     struct scene *neck = scene_make(FORMULA_MANDELBROT, "-0.75", "1e-6", "1e-9", 1, 1, 4000000);
-    struct scene *cusp = scene_make(FORMULA_MANDELBROT, "0.2500000001", "0", "1e-20", 1, 1, 4000000);
+    struct scene *cusp =
+        scene_make(FORMULA_MANDELBROT, "0.2500000001", "0", "1e-20", 1, 1, 4000000);
     neck->escape_radius = cusp->escape_radius = 2;
     struct picture pictures[] = {picture_render(engine, neck, 0), picture_render(engine, cusp, 0)};
     assert_in_range(picture_count(&pictures[0], neck, 0, 0), 3141592, 3141594);
@@ -46,10 +48,12 @@ TEST(slow_escapes_are_not_taken_for_cycles)
 
 TEST(interior_pixels_end_early)
 {
-    /* At this limit, only a shortcut can finish: a bulb, a deep cardioid, and a Julia set's basin. */
-    struct scene *scenes[] = {scene_make(FORMULA_MANDELBROT, "-0.12", "0.74", "0.01", 8, 8, MAX_ITERATIONS),
-                              scene_make(FORMULA_MANDELBROT, "-1.75487766624669276", "0", "1e-30", 8, 8, MAX_ITERATIONS),
-                              scene_make(FORMULA_MANDELBROT, "0.1", "0", "0.1", 8, 8, MAX_ITERATIONS)};
+    /* At this limit, only a shortcut can finish: a bulb, a deep cardioid, and a Julia set's basin.
+     */
+    struct scene *scenes[] = {
+        scene_make(FORMULA_MANDELBROT, "-0.12", "0.74", "0.01", 8, 8, MAX_ITERATIONS),
+        scene_make(FORMULA_MANDELBROT, "-1.75487766624669276", "0", "1e-30", 8, 8, MAX_ITERATIONS),
+        scene_make(FORMULA_MANDELBROT, "0.1", "0", "0.1", 8, 8, MAX_ITERATIONS)};
     scene_set_julia(scenes[2], "-1", "0.05");
     for (size_t i = 0; i < COUNT_OF(scenes); i++) {
         struct picture picture = picture_render(engine, scenes[i], 0);
@@ -73,8 +77,8 @@ TEST(smooth_counts_and_slopes_match_mpfr)
     for (int round = 0; round < 16; round++) {
         enum formula formula = (enum formula)(round % 4 % 3);
         bool needle = formula != FORMULA_MANDELBROT;
-        struct scene *scene = scene_make(formula,
-                                         needle ? "-2" : "0", needle ? "0" : "1", radii[round / 4], 6, 4, 2000);
+        struct scene *scene = scene_make(formula, needle ? "-2" : "0", needle ? "0" : "1",
+                                         radii[round / 4], 6, 4, 2000);
         if (round % 4 == 3)
             scene_set_julia(scene, "0", "1");
         scene->rotation = 25, scene->stretch = 1.5;
@@ -85,11 +89,14 @@ TEST(smooth_counts_and_slopes_match_mpfr)
             const struct sample *sample = &picture.batch.samples[i];
             const double step = 1e-6;
             double smooth = oracle_at(scene, p).smooth;
-            double across = (oracle_at(scene, (struct point){p.x + step, p.y}).smooth - smooth) / step;
-            double down = (oracle_at(scene, (struct point){p.x, p.y + step}).smooth - smooth) / step;
+            double across =
+                (oracle_at(scene, (struct point){p.x + step, p.y}).smooth - smooth) / step;
+            double down =
+                (oracle_at(scene, (struct point){p.x, p.y + step}).smooth - smooth) / step;
             if (!(hypot(across, down) < 20))
                 continue;
-            assert_near((double)sample->count + sample->fraction, smooth, 1e-3 + hypot(across, down) / 256);
+            assert_near((double)sample->count + sample->fraction, smooth,
+                        1e-3 + hypot(across, down) / 256);
             assert_near(from_bfloat16(sample->detail >> 16), across, 0.03 * hypot(across, down));
             assert_near(from_bfloat16(sample->detail & 0xffff), down, 0.03 * hypot(across, down));
             compared++;
@@ -102,15 +109,17 @@ TEST(smooth_counts_and_slopes_match_mpfr)
 
 TEST(last_iterates_are_those_at_the_limit)
 {
-    struct scene *scenes[] = {scene_make(FORMULA_MANDELBROT, "-0.6", "0.1", "1", 7, 5, 37),
-                              scene_make(FORMULA_MANDELBROT, "0", "1", "1e-20", 7, 5, 55),
-                              scene_make(FORMULA_MANDELBROT, "-1.76", "0.001", "1e-20", 3, 2, 1001)};
+    struct scene *scenes[] = {
+        scene_make(FORMULA_MANDELBROT, "-0.6", "0.1", "1", 7, 5, 37),
+        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-20", 7, 5, 55),
+        scene_make(FORMULA_MANDELBROT, "-1.76", "0.001", "1e-20", 3, 2, 1001)};
     for (size_t s = 0; s < COUNT_OF(scenes); s++) {
         struct picture picture = picture_render(engine, scenes[s], OUTPUT_LAST | OUTPUT_ALL_LAST);
         for (uint32_t i = 0; i < picture.batch.count; i++) {
             struct verdict expected = oracle_at(scenes[s], picture.batch.points[i]);
             const double *z = picture.batch.progress[i].z;
-            assert_near(hypot(z[0] - expected.re, z[1] - expected.im), 0, 1e-3 * (1 + hypot(expected.re, expected.im)));
+            assert_near(hypot(z[0] - expected.re, z[1] - expected.im), 0,
+                        1e-3 * (1 + hypot(expected.re, expected.im)));
         }
         batch_free(&picture.batch);
         scene_destroy(scenes[s]);
@@ -134,7 +143,8 @@ TEST(pausing_and_raising_the_limit_change_nothing)
     for (size_t s = 0; s < COUNT_OF(scenes); s++) {
         struct scene *scene = scenes[s];
         int outputs = OUTPUT_FRACTION | OUTPUT_SLOPE;
-        struct picture whole = picture_render(engine, scene, outputs), pieces = picture_start(scene);
+        struct picture whole = picture_render(engine, scene, outputs),
+                       pieces = picture_start(scene);
         int64_t limit = scene->iterations;
         for (int64_t part = 20; part; part--) {
             scene->iterations = limit / part;
@@ -146,9 +156,11 @@ TEST(pausing_and_raising_the_limit_change_nothing)
         }
         picture_advance(&pieces, engine, scene, outputs, &(struct watch){0});
         for (int i = 0; i < 40 * 30; i++) {
-            assert_int_equal(picture_count(&pieces, scene, i % 40, i / 40), picture_count(&whole, scene, i % 40, i / 40));
+            assert_int_equal(picture_count(&pieces, scene, i % 40, i / 40),
+                             picture_count(&whole, scene, i % 40, i / 40));
             if (picture_count(&whole, scene, i % 40, i / 40) >= 0)
-                assert_memory_equal(&pieces.batch.samples[i], &whole.batch.samples[i], sizeof(struct sample));
+                assert_memory_equal(&pieces.batch.samples[i], &whole.batch.samples[i],
+                                    sizeof(struct sample));
         }
         batch_free(&whole.batch);
         batch_free(&pieces.batch);
@@ -187,9 +199,13 @@ TEST(newton_reaches_known_roots)
         double complex start, root;
     } cases[] = {{"z^3 - 2z - 5", 2, 2.0945514815423265}, /* Wallis's */
                  {"z^3 - 2z - 5", -1 + I, -1.0472757407711633 + 1.1359398890889282 * I},
-                 {"z sin(1/z)", 0.3 + 0.01 * I, 1 / PI}, {"z sin(1/z)", -0.16, -0.5 / PI},
-                 {"cos z - z", 1, 0.7390851332151607}, {"z e^z - 1", 1, 0.5671432904097838},
-                 {"z^z - 27", 2.9, 3}, {"sqrt z - 1 - i", 1 + 2 * I, 2 * I}, {"z^2", 0, 0}};
+                 {"z sin(1/z)", 0.3 + 0.01 * I, 1 / PI},
+                 {"z sin(1/z)", -0.16, -0.5 / PI},
+                 {"cos z - z", 1, 0.7390851332151607},
+                 {"z e^z - 1", 1, 0.5671432904097838},
+                 {"z^z - 27", 2.9, 3},
+                 {"sqrt z - 1 - i", 1 + 2 * I, 2 * I},
+                 {"z^2", 0, 0}};
     struct scene *scene = scene_make(FORMULA_NEWTON, "0", "0", "1e-3", 1, 1, 100);
     double complex root;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -197,11 +213,12 @@ TEST(newton_reaches_known_roots)
         assert_in_range(sample_at(scene, cases[i].start, &root).count, 1, 12);
         assert_near(cabs(root - cases[i].root), 0, 1e-13);
     }
-    /* This one is z^7 / 30 near 0, so each step takes a seventh off, until rounding hides f at about
-     * 0.007. The steps must follow that, not the noise. */
+    /* This one is z^7 / 30 near 0, so each step takes a seventh off, until rounding hides f at
+     * about 0.007. The steps must follow that, not the noise. */
     snprintf(scene->function, sizeof scene->function, "%s", function_presets[1].text);
     for (int i = 0; i < 12; i++)
-        assert_near((double)sample_at(scene, 0.1 * cexp(0.5 * i * I), &root).count, 1 + log(0.007 / 0.1) / log(6.0 / 7), 1.5);
+        assert_near((double)sample_at(scene, 0.1 * cexp(0.5 * i * I), &root).count,
+                    1 + log(0.007 / 0.1) / log(6.0 / 7), 1.5);
     /* A flat start, a pole, no root at all, and Smale's cycle of 0 and 1. */
     static const char *const hopeless[] = {"z^2 + 1", "1/z", "exp(z)", "z^3 - 2z + 2"};
     for (size_t i = 0; i < COUNT_OF(hopeless); i++) {
@@ -217,16 +234,19 @@ TEST(newton_steps_by_the_exact_derivative)
     struct scene *scene = scene_make(FORMULA_NEWTON, "0", "0", "1e-3", 1, 1, 1);
     random_seed(4);
     for (int round = 0; round < 20; round++) {
-        double complex z = CMPLX(random_between(-1.2, 1.2), random_between(-1.2, 1.2)), c = ccos(z), next;
+        double complex z = CMPLX(random_between(-1.2, 1.2), random_between(-1.2, 1.2)), c = ccos(z),
+                       next;
         const struct {
             const char *text;
             double complex f, slope;
-        } cases[] = {{function_presets[0].text, z * z * z - 2 * z - 5, 3 * z * z - 2},
-                     {function_presets[1].text, ctan(csin(z)) - csin(ctan(z)), c / cpow(ccos(csin(z)), 2) - ccos(ctan(z)) / (c * c)},
-                     {function_presets[2].text, z * csin(1 / z), csin(1 / z) - ccos(1 / z) / z},
-                     {"sinh z + cosh(2z)", csinh(z) + ccosh(2 * z), ccosh(z) + 2 * csinh(2 * z)},
-                     {"tanh(z)/z^-2", ctanh(z) * z * z, z * z / cpow(ccosh(z), 2) + 2 * z * ctanh(z)},
-                     {"log z sqrt z", clog(z) * csqrt(z), (1 + clog(z) / 2) / csqrt(z)}};
+        } cases[] = {
+            {function_presets[0].text, z * z * z - 2 * z - 5, 3 * z * z - 2},
+            {function_presets[1].text, ctan(csin(z)) - csin(ctan(z)),
+             c / cpow(ccos(csin(z)), 2) - ccos(ctan(z)) / (c * c)},
+            {function_presets[2].text, z * csin(1 / z), csin(1 / z) - ccos(1 / z) / z},
+            {"sinh z + cosh(2z)", csinh(z) + ccosh(2 * z), ccosh(z) + 2 * csinh(2 * z)},
+            {"tanh(z)/z^-2", ctanh(z) * z * z, z * z / cpow(ccosh(z), 2) + 2 * z * ctanh(z)},
+            {"log z sqrt z", clog(z) * csqrt(z), (1 + clog(z) / 2) / csqrt(z)}};
         for (size_t i = 0; i < COUNT_OF(cases); i++) {
             snprintf(scene->function, sizeof scene->function, "%s", cases[i].text);
             sample_at(scene, z, &next);

@@ -19,9 +19,12 @@ static void assert_decimal(const mpfr_t value, const char *expected)
 
 TEST(decimals_keep_every_digit)
 {
-    static const char *const cases[][2] = {{"0.1", "0.1"}, {"-00.500", "-0.5"}, {"+1E3", "1000"}, {".00001234", "0.00001234"},
-                                           {"12e-700", "1.2e-699"}, {"-0", "0"}, {"5.", "5"}, {AIRPLANE, AIRPLANE}};
-    static const char *const bad[] = {"", "-", ".", "1e", "nan", "inf", "0x10", "1,5", "1 ", "1e99999999999999999999", "1.2.3", "1@2"};
+    static const char *const cases[][2] = {
+        {"0.1", "0.1"},          {"-00.500", "-0.5"}, {"+1E3", "1000"}, {".00001234", "0.00001234"},
+        {"12e-700", "1.2e-699"}, {"-0", "0"},         {"5.", "5"},      {AIRPLANE, AIRPLANE}};
+    static const char *const bad[] = {"",      "-",    ".",   "1e", "nan",
+                                      "inf",   "0x10", "1,5", "1 ", "1e99999999999999999999",
+                                      "1.2.3", "1@2"};
     mpfr_t value;
     mpfr_init(value);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -38,7 +41,8 @@ TEST(decimals_keep_every_digit)
         char text[400] = "0.";
         int length = 3 + random_below(390);
         for (int i = 2; i < length; i++)
-            text[i] = (char)(i == 2 || i == length - 1 ? '1' + random_below(9) : '0' + random_below(10));
+            text[i] =
+                (char)(i == 2 || i == length - 1 ? '1' + random_below(9) : '0' + random_below(10));
         assert_true(decimal_read(value, text));
         assert_decimal(value, text);
     }
@@ -48,7 +52,8 @@ TEST(decimals_keep_every_digit)
 TEST(a_reference_is_one_period_and_is_kept)
 {
     /* A minibrot of period 998, in seahorse valley. */
-    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-0.74364388703715887", "0.13182590420531229", "1e-14", 64, 48, 1000000);
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-0.74364388703715887",
+                                     "0.13182590420531229", "1e-14", 64, 48, 1000000);
     assert_int_equal(minibrot_find(scene, &watch, &error), 998);
     struct planner planner = {0};
     struct plan plan;
@@ -87,7 +92,8 @@ TEST(known_minibrots_are_found)
                  {"-0.15", "1.03", "0.02", 4, {-0.156520166833755, 1.032247108922832}, 0.0085},
                  {"-1.95", "0", "0.02", 4, {-1.940799806529485, 0}, 0.001}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct scene *scene = scene_make(FORMULA_MANDELBROT, cases[i].re, cases[i].im, cases[i].radius, 400, 300, ITERATIONS_AUTO);
+        struct scene *scene = scene_make(FORMULA_MANDELBROT, cases[i].re, cases[i].im,
+                                         cases[i].radius, 400, 300, ITERATIONS_AUTO);
         assert_int_equal(minibrot_find(scene, &watch, &error), cases[i].period);
         for (int k = 0; k < 2; k++)
             assert_near(mpfr_get_d(scene->center[k], MPFR_RNDN), cases[i].nucleus[k], 1e-14);
@@ -104,17 +110,21 @@ TEST(deep_minibrots_are_nuclei_and_are_framed)
 {
     for (int power = 2; power <= 3; power++) {
         /* i is a Misiurewicz point at power 2. The other is a place on the cubic set's edge. */
-        struct scene *scene = power == 2 ? scene_make(FORMULA_MANDELBROT, "0", "1", "1e-250", 40, 30, ITERATIONS_AUTO)
-                                         : scene_make(FORMULA_MANDELBROT, "0.34", "1.27", "0.01", 40, 30, ITERATIONS_AUTO);
+        struct scene *scene =
+            power == 2
+                ? scene_make(FORMULA_MANDELBROT, "0", "1", "1e-250", 40, 30, ITERATIONS_AUTO)
+                : scene_make(FORMULA_MANDELBROT, "0.34", "1.27", "0.01", 40, 30, ITERATIONS_AUTO);
         scene->power = power;
         int64_t period = minibrot_find_near(scene, (struct point){0, 0}, &watch, &error);
         assert_true(period > (power == 2 ? 600 : 2));
         scene->iterations = period;
-        struct verdict nucleus = oracle_at(scene, (struct point){0, 0}), beside = oracle_at(scene, (struct point){1, 0});
+        struct verdict nucleus = oracle_at(scene, (struct point){0, 0}),
+                       beside = oracle_at(scene, (struct point){1, 0});
         assert_true(hypot(nucleus.re, nucleus.im) < 1e-9 * hypot(beside.re, beside.im));
         scene->iterations = 20 * period;
         assert_int_equal(oracle_at(scene, (struct point){1, 0}).count, -1);
-        assert_true(oracle_at(scene, (struct point){0, 15}).count > 0 && oracle_at(scene, (struct point){-15, 0}).count > 0);
+        assert_true(oracle_at(scene, (struct point){0, 15}).count > 0 &&
+                    oracle_at(scene, (struct point){-15, 0}).count > 0);
         scene_destroy(scene);
     }
 }
@@ -127,12 +137,14 @@ TEST(counts_pass_two_billion)
     assert_true(period > 2000);
     struct engine *engine = engine_create(&(struct engine_options){0}, &error);
     struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = 3000000 * period}, &watch, &error));
+    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = 3000000 * period},
+                            &watch, &error));
     /* Bisecting towards the edge of the set finds ever slower escapes. */
     struct batch batch = batch_create(1);
     int64_t slowest = 0;
     for (double inside = 0, outside = 1; slowest <= INT32_MAX && outside - inside > 1e-12;) {
-        batch.points[0] = (struct point){(inside + outside) / 2, 0}, batch.samples[0].count = SAMPLE_FRESH;
+        batch.points[0] = (struct point){(inside + outside) / 2, 0},
+        batch.samples[0].count = SAMPLE_FRESH;
         assert_true(engine_run_batch(engine, &plan, &batch, &watch, &error));
         *(batch.samples[0].count < 0 ? &inside : &outside) = batch.points[0].x;
         slowest = MAX(slowest, batch.samples[0].count);
@@ -150,8 +162,10 @@ TEST(traces_give_counts_and_periods)
         const char *re, *im;
         int64_t count, period;
     } cases[] = {{FORMULA_MANDELBROT, "1", "0", 5, 0}, /* 0, 1, 2, 5, 26, 677 */
-                 {FORMULA_MANDELBROT, "-0.7", "0", SAMPLE_INTERIOR, 1}, {FORMULA_MANDELBROT, "-1", "0", SAMPLE_INTERIOR, 2},
-                 {FORMULA_MANDELBROT, "-0.12", "0.74", SAMPLE_INTERIOR, 3}, {FORMULA_TOWER, "2.4684", "4.0754", 7, 7}};
+                 {FORMULA_MANDELBROT, "-0.7", "0", SAMPLE_INTERIOR, 1},
+                 {FORMULA_MANDELBROT, "-1", "0", SAMPLE_INTERIOR, 2},
+                 {FORMULA_MANDELBROT, "-0.12", "0.74", SAMPLE_INTERIOR, 3},
+                 {FORMULA_TOWER, "2.4684", "4.0754", 7, 7}};
     static struct trace trace;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct scene *scene = scene_make(cases[i].formula, cases[i].re, cases[i].im, "1", 1, 1, 0);
@@ -166,9 +180,12 @@ TEST(traces_give_counts_and_periods)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(decimals_keep_every_digit), cmocka_unit_test(a_reference_is_one_period_and_is_kept),
-        cmocka_unit_test(too_much_memory_is_refused), cmocka_unit_test(known_minibrots_are_found),
-        cmocka_unit_test(deep_minibrots_are_nuclei_and_are_framed), cmocka_unit_test(counts_pass_two_billion),
+        cmocka_unit_test(decimals_keep_every_digit),
+        cmocka_unit_test(a_reference_is_one_period_and_is_kept),
+        cmocka_unit_test(too_much_memory_is_refused),
+        cmocka_unit_test(known_minibrots_are_found),
+        cmocka_unit_test(deep_minibrots_are_nuclei_and_are_framed),
+        cmocka_unit_test(counts_pass_two_billion),
         cmocka_unit_test(traces_give_counts_and_periods),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

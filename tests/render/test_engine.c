@@ -14,7 +14,8 @@ static void take_row(void *context, const struct row *row)
 {
     struct counts *counts = context;
     for (int x = 0; x < row->width; x++)
-        counts->values[row->y * counts->scene->width + row->x + x] = sample_count(&row->samples[x], counts->scene->formula, counts->scene->iterations);
+        counts->values[row->y * counts->scene->width + row->x + x] =
+            sample_count(&row->samples[x], counts->scene->formula, counts->scene->iterations);
     counts->taken += row->width;
 }
 
@@ -24,11 +25,14 @@ static int64_t *render(const struct scene *scene, int threads, int rows)
     struct error error;
     struct watch watch = {0};
     struct engine *engine = engine_create(&(struct engine_options){.threads = threads}, &error);
-    struct counts counts = {scene, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int64_t)), 0};
+    struct counts counts = {
+        scene, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int64_t)), 0};
     struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations}, &watch, &error));
+    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations},
+                            &watch, &error));
     for (int top = 0; top < scene->height; top += rows) {
-        struct region region = {0, top, scene->width, MIN(rows, scene->height - top), 1, take_row, &counts};
+        struct region region = {0, top,      scene->width, MIN(rows, scene->height - top),
+                                1, take_row, &counts};
         assert_true(region_render(engine, &plan, scene, &region, &watch, &error));
     }
     assert_int_equal(counts.taken, scene->width * scene->height);
@@ -38,12 +42,14 @@ static int64_t *render(const struct scene *scene, int threads, int rows)
 
 TEST(counts_are_the_same_however_the_work_is_shared)
 {
-    struct scene *scenes[] = {scene_make(FORMULA_MANDELBROT, "-0.75", "0.25", "1.25", 150, 100, 500),
-                              scene_make(FORMULA_SHIP, "-1.75", "-0.03", "0.04", 150, 100, 500),
-                              scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 150, 100, 6000),
-                              scene_make(FORMULA_MANDELBROT, "0", "1", "1e-320", 150, 100, 2000),
-                              scene_make(FORMULA_TOWER, "0", "0", "3", 150, 100, 100),
-                              scene_make(FORMULA_NEWTON, "0", "0", "3", 150, 100, 50)};
+    struct scene *scenes[] = {
+        scene_make(FORMULA_MANDELBROT, "-0.75", "0.25", "1.25", 150, 100, 500),
+        scene_make(FORMULA_SHIP, "-1.75", "-0.03", "0.04", 150, 100, 500),
+        scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 150,
+                   100, 6000),
+        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-320", 150, 100, 2000),
+        scene_make(FORMULA_TOWER, "0", "0", "3", 150, 100, 100),
+        scene_make(FORMULA_NEWTON, "0", "0", "3", 150, 100, 50)};
     for (size_t s = 0; s < COUNT_OF(scenes); s++) {
         int64_t *alone = render(scenes[s], 1, 100);
         for (int threads = 2; threads <= 7; threads += threads - 1) {
@@ -61,7 +67,8 @@ TEST(rows_are_mirrored_only_where_they_really_mirror)
     /* Pixels are 0.1 high: the axis is on a row, between two, off the grid, and at the edge. */
     static const char *const heights[] = {"0", "0.3", "-0.35", "0.03", "1.2", "-1.15"};
     for (size_t i = 0; i < 4 * COUNT_OF(heights); i++) {
-        struct scene *scene = scene_make(i % 4 == 1 ? FORMULA_SHIP : FORMULA_MANDELBROT, "-0.5", heights[i / 4], "1.25", 9, 25, 30);
+        struct scene *scene = scene_make(i % 4 == 1 ? FORMULA_SHIP : FORMULA_MANDELBROT, "-0.5",
+                                         heights[i / 4], "1.25", 9, 25, 30);
         scene->axis_down = i % 4 == 2;
         if (i % 4 == 3)
             scene_set_julia(scene, "-0.8", "0.156");
@@ -78,15 +85,18 @@ TEST(rows_are_mirrored_only_where_they_really_mirror)
 
 TEST(the_automatic_limit_leaves_no_blob)
 {
-    struct scene *scenes[] = {scene_make(FORMULA_MANDELBROT, "-0.75", "0", "1.25", 64, 48, ITERATIONS_AUTO),
-                              scene_make(FORMULA_MANDELBROT, "-0.75", "0.001", "0.001", 64, 48, ITERATIONS_AUTO),
-                              scene_make(FORMULA_MANDELBROT, "0", "1", "1e-900", 64, 48, ITERATIONS_AUTO),
-                              scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 64, 48, ITERATIONS_AUTO)};
+    struct scene *scenes[] = {
+        scene_make(FORMULA_MANDELBROT, "-0.75", "0", "1.25", 64, 48, ITERATIONS_AUTO),
+        scene_make(FORMULA_MANDELBROT, "-0.75", "0.001", "0.001", 64, 48, ITERATIONS_AUTO),
+        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-900", 64, 48, ITERATIONS_AUTO),
+        scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 64, 48,
+                   ITERATIONS_AUTO)};
     struct error error;
     struct engine *engine = engine_create(&(struct engine_options){0}, &error);
     for (size_t s = 0; s < COUNT_OF(scenes); s++) {
         struct survey survey;
-        assert_true(survey_run(&survey, engine, scenes[s], (struct plan_request){.exploring = true}, &(struct watch){0}, &error));
+        assert_true(survey_run(&survey, engine, scenes[s], (struct plan_request){.exploring = true},
+                               &(struct watch){0}, &error));
         int black[2] = {0, 0};
         for (int more = 0; more < 2; more++) {
             scenes[s]->iterations = survey.limit * (more ? 64 : 1);

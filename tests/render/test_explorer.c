@@ -39,8 +39,10 @@ static uint64_t finish(const struct scene *scene)
 
 TEST(a_pan_computes_what_it_uncovers_and_going_back_nothing)
 {
-    struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1", "1e-40", 2 * TILE_SIDE, TILE_SIDE, 200);
-    const uint64_t tile = 5 * (uint64_t)TILE_PIXELS; /* a sample a pixel, and four to antialias it */
+    struct scene *scene =
+        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-40", 2 * TILE_SIDE, TILE_SIDE, 200);
+    const uint64_t tile =
+        5 * (uint64_t)TILE_PIXELS; /* a sample a pixel, and four to antialias it */
     assert_int_equal(finish(scene), 2 * tile);
     struct scene *start = scene_clone(scene);
     view_pan(scene, (struct point){37, 0});
@@ -55,7 +57,8 @@ TEST(a_pan_computes_what_it_uncovers_and_going_back_nothing)
 
 TEST(more_iterations_continue_only_the_unfinished)
 {
-    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-0.745", "0.11", "0.01", TILE_SIDE, TILE_SIDE, 100);
+    struct scene *scene =
+        scene_make(FORMULA_MANDELBROT, "-0.745", "0.11", "0.01", TILE_SIDE, TILE_SIDE, 100);
     explorer_await(explorer, ask(scene), PHASE_FINISHED, &snapshot);
     uint64_t unfinished = 0;
     for (int i = 0; i < FINE_SIDE * FINE_SIDE; i++)
@@ -76,7 +79,8 @@ TEST(interruptions_leave_no_stale_or_missing_tile)
     random_seed(5);
     static const char *const radii[] = {"0.01", "2e-10", "1e-30"};
     for (size_t r = 0; r < COUNT_OF(radii); r++) {
-        struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1", radii[r], 150, 90, ITERATIONS_AUTO);
+        struct scene *scene =
+            scene_make(FORMULA_MANDELBROT, "0", "1", radii[r], 150, 90, ITERATIONS_AUTO);
         for (int step = 0; step < 60; step++) {
             int what = random_below(8);
             if (what == 0)
@@ -98,9 +102,11 @@ TEST(interruptions_leave_no_stale_or_missing_tile)
 
 TEST(endless_work_is_dropped)
 {
-    /* Neither could finish: a Siegel disc's orbits never repeat, and this reference would take days. */
+    /* Neither could finish: a Siegel disc's orbits never repeat, and this reference would take
+     * days. */
     struct scene *disc = scene_make(FORMULA_MANDELBROT, "0", "0", "1", 64, 64, MAX_ITERATIONS);
-    struct scene *abyss = scene_make(FORMULA_MANDELBROT, "0", "1", "1e-300000", 64, 64, ITERATIONS_AUTO);
+    struct scene *abyss =
+        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-300000", 64, 64, ITERATIONS_AUTO);
     struct scene *easy = scene_make(FORMULA_MANDELBROT, "0", "0", "2", 1, 1, 10);
     scene_set_julia(disc, "-0.390540870218400", "-0.586787907346969");
     explorer_await(explorer, ask(disc), PHASE_REFINING, &snapshot);
@@ -115,9 +121,12 @@ TEST(endless_work_is_dropped)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(a_pan_computes_what_it_uncovers_and_going_back_nothing, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(more_iterations_continue_only_the_unfinished, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(interruptions_leave_no_stale_or_missing_tile, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_pan_computes_what_it_uncovers_and_going_back_nothing,
+                                        set_up, tear_down),
+        cmocka_unit_test_setup_teardown(more_iterations_continue_only_the_unfinished, set_up,
+                                        tear_down),
+        cmocka_unit_test_setup_teardown(interruptions_leave_no_stale_or_missing_tile, set_up,
+                                        tear_down),
         cmocka_unit_test_setup_teardown(endless_work_is_dropped, set_up, tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,12 +12,15 @@ static void ignore_wake(void *context)
 struct explorer *explorer_make(int threads)
 {
     struct error error;
-    return explorer_create(engine_create(&(struct engine_options){.threads = threads}, &error), ignore_wake, NULL);
+    return explorer_create(engine_create(&(struct engine_options){.threads = threads}, &error),
+                           ignore_wake, NULL);
 }
 
-void explorer_await(struct explorer *explorer, uint64_t request, enum phase phase, struct snapshot *snapshot)
+void explorer_await(struct explorer *explorer, uint64_t request, enum phase phase,
+                    struct snapshot *snapshot)
 {
-    for (explorer_poll(explorer, snapshot); snapshot->request != request || snapshot->phase < phase; explorer_poll(explorer, snapshot))
+    for (explorer_poll(explorer, snapshot); snapshot->request != request || snapshot->phase < phase;
+         explorer_poll(explorer, snapshot))
         usleep(200);
     assert_int_not_equal(snapshot->phase, PHASE_FAILED);
 }
@@ -34,7 +37,8 @@ void assert_snapshot_is_fresh(const struct snapshot *snapshot)
     for (size_t k = 0; k < COUNT_OF(nudges); k++) {
         pictures[k] = picture_start(scene);
         for (uint32_t i = 0; i < pictures[k].batch.count; i++)
-            pictures[k].batch.points[i].x += nudges[k].x / 256, pictures[k].batch.points[i].y += nudges[k].y / 256;
+            pictures[k].batch.points[i].x += nudges[k].x / 256,
+                pictures[k].batch.points[i].y += nudges[k].y / 256;
         picture_advance(&pictures[k], engine, scene, 0, &(struct watch){0});
     }
 
@@ -42,14 +46,18 @@ void assert_snapshot_is_fresh(const struct snapshot *snapshot)
     for (int y = 0; y < scene->height; y++)
         for (int x = 0; x < scene->width; x++) {
             int across = 2 * snapshot->left + x, down = 2 * snapshot->top + y;
-            const struct image *image = snapshot->images[down / FINE_SIDE * snapshot->columns + across / FINE_SIDE];
+            const struct image *image =
+                snapshot->images[down / FINE_SIDE * snapshot->columns + across / FINE_SIDE];
             assert_true(image && image->side == FINE_SIDE);
-            const struct sample *sample = &image->samples[down % FINE_SIDE * FINE_SIDE + across % FINE_SIDE];
+            const struct sample *sample =
+                &image->samples[down % FINE_SIDE * FINE_SIDE + across % FINE_SIDE];
             assert_true(sample->count >= SAMPLE_LIMIT);
             bool excused = false;
             for (size_t k = 0; k < COUNT_OF(nudges); k++)
-                excused |= picture_count(&pictures[k], scene, x, y) == sample_count(sample, scene->formula, scene->iterations) ||
-                           picture_count(&pictures[k], scene, x, y) != picture_count(&pictures[0], scene, x, y);
+                excused |= picture_count(&pictures[k], scene, x, y) ==
+                               sample_count(sample, scene->formula, scene->iterations) ||
+                           picture_count(&pictures[k], scene, x, y) !=
+                               picture_count(&pictures[0], scene, x, y);
             wrong += !excused;
         }
     /* In chaos, five samples can agree by chance. */

@@ -19,9 +19,11 @@ static void find_place(const struct scene *scene, struct point point, mpfr_t pla
 {
     point.y *= scene->axis_down ? 1 : -1;
     point = turned(turned(point, scene->rotation), -scene->stretch_angle);
-    point = turned((struct point){point.x * scene->stretch, point.y / scene->stretch}, scene->stretch_angle);
+    point = turned((struct point){point.x * scene->stretch, point.y / scene->stretch},
+                   scene->stretch_angle);
     for (int i = 0; i < 2; i++) {
-        mpfr_set_d(t, scene->radius.mantissa * 2 / scene->height * (i ? point.y : point.x), MPFR_RNDN);
+        mpfr_set_d(t, scene->radius.mantissa * 2 / scene->height * (i ? point.y : point.x),
+                   MPFR_RNDN);
         mpfr_mul_2si(t, t, scene->radius.exponent, MPFR_RNDN);
         read_exactly(place[i], scene->center[i]);
         mpfr_add(place[i], place[i], t, MPFR_RNDN);
@@ -65,7 +67,8 @@ struct verdict oracle_at(const struct scene *scene, struct point point)
     }
     verdict.re = mpfr_get_d(z[0], MPFR_RNDN), verdict.im = mpfr_get_d(z[1], MPFR_RNDN);
     if (verdict.count >= 0)
-        verdict.smooth = (double)verdict.count + 1 - log(log(hypot(verdict.re, verdict.im))) / log(scene->power);
+        verdict.smooth =
+            (double)verdict.count + 1 - log(log(hypot(verdict.re, verdict.im))) / log(scene->power);
     mpfr_clears(z[0], z[1], c[0], c[1], w[0], w[1], t, u, NULL);
     return verdict;
 }
@@ -75,7 +78,9 @@ int64_t oracle_stable_count(const struct scene *scene, struct point point)
     static const struct point nudges[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
     int64_t count = oracle_at(scene, point).count;
     for (size_t i = 0; i < COUNT_OF(nudges); i++)
-        if (oracle_at(scene, (struct point){point.x + nudges[i].x / 256, point.y + nudges[i].y / 256}).count != count)
+        if (oracle_at(scene,
+                      (struct point){point.x + nudges[i].x / 256, point.y + nudges[i].y / 256})
+                .count != count)
             return ORACLE_UNSTABLE;
     return count;
 }

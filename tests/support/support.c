@@ -23,13 +23,15 @@ int random_below(int count)
     return (int)random_between(0, count);
 }
 
-struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius, int width, int height, int64_t iterations)
+struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius,
+                         int width, int height, int64_t iterations)
 {
     struct scene *scene = allocate(1, sizeof *scene);
     scene_init(scene);
     scene->formula = formula, scene->iterations = iterations;
     scene->width = width, scene->height = height;
-    assert_true(decimal_read(scene->center[0], re) && decimal_read(scene->center[1], im) && wide_read(&scene->radius, radius));
+    assert_true(decimal_read(scene->center[0], re) && decimal_read(scene->center[1], im) &&
+                wide_read(&scene->radius, radius));
     return scene;
 }
 
@@ -54,11 +56,13 @@ struct picture picture_start(const struct scene *scene)
     return picture;
 }
 
-bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene, int outputs, struct watch *watch)
+bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene,
+                     int outputs, struct watch *watch)
 {
     struct plan plan;
     struct error error;
-    struct plan_request request = {.limit = scene->iterations, .outputs = outputs, .exploring = true};
+    struct plan_request request = {
+        .limit = scene->iterations, .outputs = outputs, .exploring = true};
     if (!engine_plan(engine, &plan, scene, request, &(struct watch){0}, &error))
         fail_msg("%s", error.text);
     picture->kernel = plan.kernel;
@@ -77,5 +81,6 @@ struct picture picture_render(struct engine *engine, const struct scene *scene, 
 
 int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y)
 {
-    return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula, scene->iterations);
+    return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula,
+                        scene->iterations);
 }

@@ -31,7 +31,8 @@ double random_between(double low, double high);
 int random_below(int count);
 
 /* A scene on the heap; scene_destroy ends it. */
-struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius, int width, int height, int64_t iterations);
+struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius,
+                         int width, int height, int64_t iterations);
 void scene_set_julia(struct scene *scene, const char *re, const char *im);
 struct point pixel_point(const struct scene *scene, int x, int y);
 
@@ -43,6 +44,7 @@ struct picture {
 
 struct picture picture_start(const struct scene *scene);
 /* Works on it until it is done, or the watch is stopped. */
-bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene, int outputs, struct watch *watch);
+bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene,
+                     int outputs, struct watch *watch);
 struct picture picture_render(struct engine *engine, const struct scene *scene, int outputs);
 int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y);

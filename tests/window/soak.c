@@ -21,22 +21,45 @@ static long inputs = 10000;
 static void send_key(struct window *window)
 {
     static const char typed[] = "++--ffFjJocCkld.,p[[aimhtr?B";
-    static const SDL_Keycode keys[] = {SDLK_LEFT, SDLK_RIGHT, SDLK_UP, SDLK_DOWN, SDLK_BACKSPACE, SDLK_HOME, SDLK_ESCAPE, SDLK_ESCAPE, SDLK_TAB, SDLK_RETURN};
-    SDL_Event event = {.text = {.type = SDL_TEXTINPUT, .text = {typed[random_below((int)strlen(typed))]}}};
+    static const SDL_Keycode keys[] = {SDLK_LEFT,      SDLK_RIGHT, SDLK_UP,     SDLK_DOWN,
+                                       SDLK_BACKSPACE, SDLK_HOME,  SDLK_ESCAPE, SDLK_ESCAPE,
+                                       SDLK_TAB,       SDLK_RETURN};
+    SDL_Event event = {
+        .text = {.type = SDL_TEXTINPUT, .text = {typed[random_below((int)strlen(typed))]}}};
     if (random_below(2))
-        event = (SDL_Event){.key = {.type = SDL_KEYDOWN, .keysym = {.sym = keys[random_below((int)COUNT_OF(keys))], .mod = random_below(5) ? 0 : KMOD_LSHIFT}}};
+        event = (SDL_Event){.key = {.type = SDL_KEYDOWN,
+                                    .keysym = {.sym = keys[random_below((int)COUNT_OF(keys))],
+                                               .mod = random_below(5) ? 0 : KMOD_LSHIFT}}};
     window_handle(window, &event);
 }
 
 static void send_input(struct window *window)
 {
-    static const char *const lines[] = {"iterations 300", "more", "power 3", "power 2", "stretch 2", "radius 1e-30", "radius 0", "function z^2 - e^z",
-                                        "function 1/(", "copy", "paste", "bookmark soak", "go soak", "threads 3", "simd baseline", "simd auto",
-                                        "export 50x40", "screenshot", "imaginary-axis down", "formula mandelbrot"};
+    static const char *const lines[] = {"iterations 300",
+                                        "more",
+                                        "power 3",
+                                        "power 2",
+                                        "stretch 2",
+                                        "radius 1e-30",
+                                        "radius 0",
+                                        "function z^2 - e^z",
+                                        "function 1/(",
+                                        "copy",
+                                        "paste",
+                                        "bookmark soak",
+                                        "go soak",
+                                        "threads 3",
+                                        "simd baseline",
+                                        "simd auto",
+                                        "export 50x40",
+                                        "screenshot",
+                                        "imaginary-axis down",
+                                        "formula mandelbrot"};
     const struct scene *scene = &window->location.scene;
     int what = random_below(100);
     if (what < 30)
-        drive_move(window, random_below(scene->width + 20) - 10, random_below(scene->height + 20) - 10);
+        drive_move(window, random_below(scene->width + 20) - 10,
+                   random_below(scene->height + 20) - 10);
     else if (what < 45)
         drive_button(window, random_below(4) ? SDL_BUTTON_LEFT : SDL_BUTTON_RIGHT, random_below(2));
     else if (what < 65)
@@ -46,7 +69,8 @@ static void send_input(struct window *window)
     else if (what < 98)
         command_run(window, lines[random_below((int)COUNT_OF(lines))]);
     else
-        SDL_SetWindowSize(window->screen.window, 1 + random_below(random_below(4) ? 300 : 2), 1 + random_below(200));
+        SDL_SetWindowSize(window->screen.window, 1 + random_below(random_below(4) ? 300 : 2),
+                          1 + random_below(200));
 }
 
 /* With a new engine, which drops the tiles that are kept for going back. */
@@ -91,7 +115,8 @@ TEST(soak)
                 halfway = heap_at_rest(window);
         }
         size_t end = heap_at_rest(window);
-        print_message("%ld inputs left: heap %.1f MB halfway, %.1f MB at the end\n", left - life, (double)halfway / 1e6, (double)end / 1e6);
+        print_message("%ld inputs left: heap %.1f MB halfway, %.1f MB at the end\n", left - life,
+                      (double)halfway / 1e6, (double)end / 1e6);
         /* The driver keeps each shader that it compiles, and the history fills. */
         assert_true(end < halfway + 16000000);
         command_run(window, "tour twin-spirals");

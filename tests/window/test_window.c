@@ -27,11 +27,16 @@ static void assert_screen_matches_headless(void)
     for (int y = 0; y < HEIGHT; y++)
         for (int x = 0; x < WIDTH; x++) {
             int across = snapshot->left + x, down = snapshot->top + y;
-            const struct image *image = snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
-            paint_row(&paint, &image->samples[2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE)], FINE_SIDE, 2, 1, expected);
+            const struct image *image =
+                snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
+            paint_row(
+                &paint,
+                &image->samples[2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE)],
+                FINE_SIDE, 2, 1, expected);
             for (int i = 0; i < 3; i++)
                 if (abs(screen[3 * (y * WIDTH + x) + i] - expected[i]) > 2)
-                    fail_msg("%d,%d is %d, not %d, in\n%s", x, y, screen[3 * (y * WIDTH + x) + i], expected[i], location_write(&window->location));
+                    fail_msg("%d,%d is %d, not %d, in\n%s", x, y, screen[3 * (y * WIDTH + x) + i],
+                             expected[i], location_write(&window->location));
         }
     free(screen);
 }
@@ -45,9 +50,23 @@ TEST(the_shader_agrees_with_the_headless_colours)
         assert_screen_matches_headless();
     }
     assert_int_equal(window->pane.request, request); /* none of that computed anything */
-    static const char *const steps[] = {"density 7.5", "offset -0.3", "counts-as bands", "iterations 20", "left", "tour dragon",
-                                        "shading distance", "shading slope", "shading both", "tour tower", "iterations 30",
-                                        "colormap jet", "tour newton-sin-inverse", "basins root", "basins steps", "tour far-island", "mapping log"};
+    static const char *const steps[] = {"density 7.5",
+                                        "offset -0.3",
+                                        "counts-as bands",
+                                        "iterations 20",
+                                        "left",
+                                        "tour dragon",
+                                        "shading distance",
+                                        "shading slope",
+                                        "shading both",
+                                        "tour tower",
+                                        "iterations 30",
+                                        "colormap jet",
+                                        "tour newton-sin-inverse",
+                                        "basins root",
+                                        "basins steps",
+                                        "tour far-island",
+                                        "mapping log"};
     for (size_t i = 0; i < COUNT_OF(steps) - (FRINGE_SANITIZED ? 2 : 0); i++) {
         command_run(window, steps[i]);
         assert_screen_matches_headless();
@@ -65,7 +84,8 @@ TEST(the_picture_follows_the_hand_before_any_tile_arrives)
     drive_button(window, SDL_BUTTON_LEFT, false);
     for (size_t y = 0; y < HEIGHT - 7; y++)
         for (size_t i = 0; i < 3 * (size_t)(WIDTH - 10); i++)
-            assert_in_range(abs(before[3 * y * WIDTH + i] - after[3 * ((y + 7) * WIDTH + 10) + i]), 0, 1);
+            assert_in_range(abs(before[3 * y * WIDTH + i] - after[3 * ((y + 7) * WIDTH + 10) + i]),
+                            0, 1);
     free(before);
     free(after);
 }
@@ -92,7 +112,8 @@ TEST(zooming_never_flashes_black)
 static void place_under_pointer(mpfr_t place[2])
 {
     const struct scene *scene = &window->location.scene;
-    double offsets[2] = {window->pointer.x + 0.5 - WIDTH / 2.0, HEIGHT / 2.0 - window->pointer.y - 0.5};
+    double offsets[2] = {window->pointer.x + 0.5 - WIDTH / 2.0,
+                         HEIGHT / 2.0 - window->pointer.y - 0.5};
     MPFR_DECL_INIT(offset, 64);
     for (int i = 0; i < 2; i++) {
         char *text = decimal_write(scene->center[i]);
@@ -181,7 +202,8 @@ TEST(a_dense_display_moves_by_its_own_pixels)
     drive_move(window, 45, 10);
     drive_button(window, SDL_BUTTON_LEFT, false);
     window->pixel_ratio = 1;
-    assert_near(mpfr_get_d(window->location.scene.center[0], MPFR_RNDN), -0.75 - 70 * 2.5 / HEIGHT, 1e-7);
+    assert_near(mpfr_get_d(window->location.scene.center[0], MPFR_RNDN), -0.75 - 70 * 2.5 / HEIGHT,
+                1e-7);
 }
 
 TEST(completion_offers_every_setting_and_command)

@@ -139,7 +139,8 @@ CUresult cuGetErrorName(CUresult error, const char **name)
 
 CUresult cuInit(unsigned flags)
 {
-    CALL(NEEDS_NOTHING, initialised = !flags, result = setting("STAND_IN_DEVICES", 1) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE);
+    CALL(NEEDS_NOTHING, initialised = !flags,
+         result = setting("STAND_IN_DEVICES", 1) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE);
 }
 
 CUresult cuDeviceGetCount(int *count)
@@ -162,9 +163,11 @@ static int attribute(CUdevice_attribute which)
     int architecture = (int)setting("STAND_IN_ARCHITECTURE", 86);
     if (which == CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO)
         return (int)setting("STAND_IN_DOUBLE_RATIO", 2);
-    if (which != CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR && which != CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)
+    if (which != CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR &&
+        which != CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)
         misuse("an attribute that the stand-in does not know");
-    return which == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR ? architecture / 10 : architecture % 10;
+    return which == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR ? architecture / 10
+                                                                 : architecture % 10;
 }
 
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute which, CUdevice device)
@@ -202,7 +205,8 @@ CUresult cuDevicePrimaryCtxRelease(CUdevice device)
 
 CUresult cuCtxSetCurrent(CUcontext context)
 {
-    RELEASE(NEEDS_INIT, context_is_lost = result != CUDA_SUCCESS, context_is_current = !context_is_lost && context);
+    RELEASE(NEEDS_INIT, context_is_lost = result != CUDA_SUCCESS,
+            context_is_current = !context_is_lost && context);
 }
 
 struct module {
@@ -240,8 +244,11 @@ static struct function {
     const char *name;
     entry_point *run;
     size_t parameter_size;
-} functions[] = {{"fringe_direct_32", fringe_direct_32}, {"fringe_deep_32", fringe_deep_32}, {"fringe_direct_64", fringe_direct_64},
-                 {"fringe_deep_64", fringe_deep_64},     {"fringe_settle", fringe_settle}};
+} functions[] = {{"fringe_direct_32", fringe_direct_32},
+                 {"fringe_deep_32", fringe_deep_32},
+                 {"fringe_direct_64", fringe_direct_64},
+                 {"fringe_deep_64", fringe_deep_64},
+                 {"fringe_settle", fringe_settle}};
 
 /* The kernel must be in the PTX that nvcc put in this module, with one parameter. */
 static CUresult find_function(CUfunction *handle, const struct module *module, const char *name)
@@ -262,7 +269,8 @@ static CUresult find_function(CUfunction *handle, const struct module *module, c
 
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name)
 {
-    CALL(NEEDS_CONTEXT, result = find_function(function, object_find(MODULE, module)->memory, name));
+    CALL(NEEDS_CONTEXT,
+         result = find_function(function, object_find(MODULE, module)->memory, name));
 }
 
 static void *address_of(CUdeviceptr pointer)
@@ -272,7 +280,8 @@ static void *address_of(CUdeviceptr pointer)
 
 CUresult cuMemAlloc(CUdeviceptr *pointer, size_t size)
 {
-    CALL(NEEDS_CONTEXT, *pointer = (uintptr_t)memory_allocate(MEMORY_DEVICE, size), result = *pointer ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY);
+    CALL(NEEDS_CONTEXT, *pointer = (uintptr_t)memory_allocate(MEMORY_DEVICE, size),
+         result = *pointer ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY);
 }
 
 CUresult cuMemFree(CUdeviceptr pointer)
@@ -282,7 +291,8 @@ CUresult cuMemFree(CUdeviceptr pointer)
 
 CUresult cuMemAllocHost(void **pointer, size_t size)
 {
-    CALL(NEEDS_CONTEXT, *pointer = memory_allocate(MEMORY_PINNED, size), result = *pointer ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY);
+    CALL(NEEDS_CONTEXT, *pointer = memory_allocate(MEMORY_PINNED, size),
+         result = *pointer ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY);
 }
 
 CUresult cuMemFreeHost(void *pointer)
@@ -342,7 +352,8 @@ CUresult cuEventDestroy(CUevent event)
 
 CUresult cuEventRecord(CUevent event, CUstream stream)
 {
-    CALL(NEEDS_CONTEXT, event_of(event)->queue = queue_of(stream), queue_add(queue_of(stream), (struct job){.event = event_of(event)}));
+    CALL(NEEDS_CONTEXT, event_of(event)->queue = queue_of(stream),
+         queue_add(queue_of(stream), (struct job){.event = event_of(event)}));
 }
 
 CUresult cuEventSynchronize(CUevent event)
@@ -363,21 +374,29 @@ CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end);
 
 CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end)
 {
-    CALL(NEEDS_CONTEXT, *milliseconds = (float)(1000 * (time_of(event_of(end)) - time_of(event_of(start)))));
+    CALL(NEEDS_CONTEXT,
+         *milliseconds = (float)(1000 * (time_of(event_of(end)) - time_of(event_of(start)))));
 }
 
-CUresult cuLaunchKernel(CUfunction handle, unsigned grid_x, unsigned grid_y, unsigned grid_z, unsigned block_x, unsigned block_y,
-                        unsigned block_z, unsigned shared, CUstream stream, void **parameters, void **extra)
+CUresult cuLaunchKernel(CUfunction handle, unsigned grid_x, unsigned grid_y, unsigned grid_z,
+                        unsigned block_x, unsigned block_y, unsigned block_z, unsigned shared,
+                        CUstream stream, void **parameters, void **extra)
 {
     const struct function *function = (const struct function *)handle;
-    if (!grid_x || !block_x || block_x > LAUNCH_BLOCK || grid_y * grid_z * block_y * block_z != 1 || shared)
+    if (!grid_x || !block_x || block_x > LAUNCH_BLOCK || grid_y * grid_z * block_y * block_z != 1 ||
+        shared)
         misuse("a launch of a shape that the kernels do not take");
-    if (parameters || extra[0] != CU_LAUNCH_PARAM_BUFFER_POINTER || extra[2] != CU_LAUNCH_PARAM_BUFFER_SIZE || extra[4] != CU_LAUNCH_PARAM_END)
+    if (parameters || extra[0] != CU_LAUNCH_PARAM_BUFFER_POINTER ||
+        extra[2] != CU_LAUNCH_PARAM_BUFFER_SIZE || extra[4] != CU_LAUNCH_PARAM_END)
         misuse("parameters that do not state their size");
     CUresult result = enter(__func__, NEEDS_CONTEXT);
-    if (*(const size_t *)extra[3] != function->parameter_size || function->parameter_size != sizeof(struct launch))
+    if (*(const size_t *)extra[3] != function->parameter_size ||
+        function->parameter_size != sizeof(struct launch))
         misuse("parameters of another size than nvcc's");
     if (result == CUDA_SUCCESS)
-        queue_add(queue_of(stream), (struct job){.kernel = function->run, .grid = grid_x, .block = block_x, .launch = *(const struct launch *)extra[1]});
+        queue_add(queue_of(stream), (struct job){.kernel = function->run,
+                                                 .grid = grid_x,
+                                                 .block = block_x,
+                                                 .launch = *(const struct launch *)extra[1]});
     return leave(result);
 }

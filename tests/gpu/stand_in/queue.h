@@ -4,16 +4,16 @@
 #include "tests/gpu/stand_in/host.h"
 
 struct event {
-    double time;          /* by its stream's clock */
-    struct queue *queue;  /* that it was last recorded on */
+    double time;         /* by its stream's clock */
+    struct queue *queue; /* that it was last recorded on */
 };
 
 struct job {
     struct job *next;
     void *to;
     const void *from;
-    size_t size;          /* of a copy */
-    void *staged;         /* a pageable source is read at once, as the driver does */
+    size_t size;  /* of a copy */
+    void *staged; /* a pageable source is read at once, as the driver does */
     struct event *event;
     entry_point *kernel;
     unsigned grid, block;

@@ -19,10 +19,10 @@
 #include <stddef.h>
 
 struct stand_in_counts {
-    long calls;            /* since cuDriverGetVersion */
-    long leaks;            /* things still held, or left for the context's release to free */
+    long calls; /* since cuDriverGetVersion */
+    long leaks; /* things still held, or left for the context's release to free */
     long launches, narrow_launches; /* all, and those of the float32 deep kernel */
-    char failed[48];       /* the call that was made to fail */
+    char failed[48];                /* the call that was made to fail */
 };
 
 void stand_in_count(struct stand_in_counts *counts);

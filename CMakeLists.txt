@@ -17,8 +17,10 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 include(cmake/Embed.cmake)
 
-# No contraction: only explicit FMAs, so that back ends agree.
-add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wconversion
+# No contraction: only explicit FMAs, so that back ends agree. The next three change no value, and
+# let plain loops vectorise.
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd
+  -Wall -Wextra -Wshadow -Wconversion
   -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wno-format-nonliteral
   -Wno-missing-field-initializers $<$<BOOL:${FRINGE_WERROR}>:-Werror>)
 add_compile_definitions(_GNU_SOURCE FRINGE_VERSION="${PROJECT_VERSION}")

@@ -1,7 +1,7 @@
 pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr gmp)
 
 add_library(fringe_render STATIC
-  base.c colour.c decimal.c engine.c expression.c plan.c region.c scene.c survey.c trace.c view.c
+  base.c colour.c decimal.c engine.c expression.c paint.c plan.c region.c scene.c survey.c trace.c view.c
   cpu/baseline_32.c cpu/baseline_64.c cpu/cores.c cpu/cpu.c cpu/last.c cpu/team.c
   deep/minibrot.c deep/precise.c deep/reference.c deep/tables.c
   live/explorer.c live/sheet.c live/tile.c)
@@ -17,11 +17,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
 endif()
 
-# The kernels unroll by hand, so -O3 only makes them slow to compile.
-file(GLOB entries cpu/*_32.c cpu/*_64.c)
-if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT FRINGE_SANITIZE)
-  set_property(SOURCE ${entries} APPEND PROPERTY COMPILE_OPTIONS -O2)
-endif()
 if(FRINGE_FUZZ)
   set_source_files_properties(decimal.c expression.c PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
 endif()

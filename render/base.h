@@ -13,6 +13,16 @@
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
+/* For a loop over pixels outside the kernels, and the function that holds it: that is compiled for
+ * each instruction set, and chosen as the program loads. A sanitizer is not yet running by then. */
+#define VECTORISED _Pragma("omp simd")
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define CLONED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define CLONED
+#endif
+
 #define PI 3.14159265358979323846
 
 /* One line for the user. A function that takes an error fills it when it returns false or NULL. */

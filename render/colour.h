@@ -46,13 +46,12 @@ struct paint {
     float density, offset;
     float slope_scale;
     float ranks[TONE_RANKS + 1];
+    uint32_t packed[PALETTE_MAX_COLOURS + 1]; /* the palette, and its first colour again */
 };
 
 /* The paint borrows the look's palette. */
 struct paint paint_make(const struct look *look, const struct scene *scene,
                         const struct survey *survey);
-/* sRGB, from 0 to 255. */
-void paint_sample(const struct paint *paint, const struct sample *sample, float rgb[3]);
 /* Writes `width` RGB pixels. Each is the mean, in linear light, of oversample x oversample samples
  * in rows `stride` apart. */
 void paint_row(const struct paint *paint, const struct sample *samples, size_t stride,
@@ -62,5 +61,5 @@ void paint_light(const struct paint *paint, const struct sample *samples, int co
 /* The colour at `place`, 0 to 1 along the palette and repeating beyond. */
 void palette_at(const struct palette *palette, float place, float rgb[3]);
 
-/* From linear light, 0 to 1. Some paint must have been made. */
-uint8_t light_to_srgb(float light);
+/* From linear light, 0 to 1. */
+void light_to_srgb(const float *light, int count, uint8_t *levels);

@@ -285,16 +285,82 @@ static struct operand parse_sum(struct parser *p)
     }
 }
 
+struct polynomial {
+    double complex terms[PROGRAM_MAX_DEGREE + 1];
+    int low, high; /* powers */
+};
+
+/* Only single terms are multiplied out: expanding (z - 1)^9 would lose its digits. */
+static bool multiply_terms(struct polynomial *a, struct polynomial b)
+{
+    int power = a->high + b.high;
+    if (a->low != a->high || b.low != b.high || power > PROGRAM_MAX_DEGREE)
+        return false;
+    double complex product = a->terms[a->high] * b.terms[b.high];
+    *a = (struct polynomial){.low = power, .high = power};
+    a->terms[power] = product;
+    return true;
+}
+
+static bool apply_to_polynomial(const struct instruction *instruction, struct polynomial *a)
+{
+    int operation = instruction->operation;
+    double complex value = CMPLX(instruction->constant[0], instruction->constant[1]);
+    bool possible = operation == OP_Z || operation == OP_ADD_CONSTANT ||
+                    operation == OP_MULTIPLY_CONSTANT || operation == OP_ADD ||
+                    operation == OP_SUBTRACT || operation == OP_WHOLE_POWER;
+    if (operation == OP_Z)
+        *a = (struct polynomial){{0, 1}, 1, 1};
+    else if (operation == OP_ADD_CONSTANT)
+        a->terms[a->low = 0] += value;
+    else if (operation == OP_MULTIPLY)
+        possible = multiply_terms(a, a[1]);
+    else if (operation == OP_ADD || operation == OP_SUBTRACT)
+        a->low = MIN(a->low, a[1].low), a->high = MAX(a->high, a[1].high);
+    struct polynomial base = *a;
+    for (int k = 1; possible && k < instruction->power; k++)
+        possible = multiply_terms(a, base);
+    for (int k = 0; k <= a->high; k++) {
+        if (operation == OP_MULTIPLY_CONSTANT)
+            a->terms[k] *= value;
+        else if (operation == OP_ADD || operation == OP_SUBTRACT)
+            a->terms[k] += operation == OP_ADD ? a[1].terms[k] : -a[1].terms[k];
+    }
+    return possible;
+}
+
+/* Runs the program on polynomials, for as long as it can be. */
+static void find_polynomial(struct program *program)
+{
+    struct polynomial stack[PROGRAM_MAX_STACK] = {0};
+    for (int i = 0, height = 0; i < program->length; i++) {
+        height += OPERATION_GROWTH(program->code[i].operation);
+        if (!apply_to_polynomial(&program->code[i], &stack[MAX(height, 1) - 1]))
+            return;
+    }
+    /* Newton's step does not notice a factor. With the top coefficient 1, every root lies within 1
+     * more than the largest of the others. */
+    for (int k = 0; k < stack->high; k++) {
+        double complex term = stack->terms[k] / stack->terms[stack->high];
+        if (!(cabs(term) < PROGRAM_MAX_COEFFICIENT))
+            return;
+        program->coefficients[k][0] = creal(term), program->coefficients[k][1] = cimag(term);
+    }
+    program->degree = stack->high > 1 ? stack->high : 0;
+}
+
 bool expression_compile(struct program *program, const char *text, struct error *error)
 {
     if (strlen(text) > MAX_FUNCTION_LENGTH)
         return FAIL(error, "longer than %d bytes", MAX_FUNCTION_LENGTH);
     struct parser p = {.text = text, .at = text, .program = program, .error = error};
-    program->length = 0;
+    program->length = program->degree = 0;
     struct operand result = parse_sum(&p);
     if (*p.at)
         complain(&p, *p.at == ')' ? "a ) with no (" : "expected an operator");
     if (!p.failed && result.constant)
         return FAIL(error, "it does not depend on z");
+    if (!p.failed)
+        find_polynomial(program);
     return !p.failed;
 }

@@ -136,6 +136,7 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
                               .julia = scene_is_julia(scene),
                               .limit = r.limit,
                               .bailout = radius * radius,
+                              .per_log_power = 1 / log(scene->power),
                               .program = &planner->program};
     struct affine axes = view_axes(scene);
     for (int i = 0; i < 4; i++)

@@ -28,7 +28,7 @@ static struct tile tile_of(const struct tiling *t, size_t item)
                          MIN(t->side, t->rows - y)};
 }
 
-static uint32_t fill_tile(void *context, size_t item, const struct batch *batch)
+CLONED static uint32_t fill_tile(void *context, size_t item, const struct batch *batch)
 {
     const struct tiling *t = context;
     struct tile tile = tile_of(t, item);
@@ -42,10 +42,14 @@ static uint32_t fill_tile(void *context, size_t item, const struct batch *batch)
         int row = tile.y + j / oversample;
         row = t->mirror < 0 ? row : MIN(row, t->mirror - row);
         double y = row - t->scene->height / 2.0 + (j % oversample + 0.5) / oversample;
-        for (int i = 0; i < across; i++, count++) {
-            batch->points[count] = (struct point){xs[i], y};
-            batch->samples[count].count = SAMPLE_FRESH;
-        }
+        struct point *points = batch->points + count;
+        struct sample *samples = batch->samples + count;
+        VECTORISED
+        for (int i = 0; i < across; i++)
+            points[i].x = xs[i], points[i].y = y;
+        for (int i = 0; i < across; i++)
+            samples[i] = (struct sample){.count = SAMPLE_FRESH};
+        count += (uint32_t)across;
     }
     return count;
 }

@@ -45,6 +45,20 @@ bool survey_wants_more(const struct sample *samples, size_t count, const struct 
     return lately > count / 200 || lately > closed / 2;
 }
 
+CLONED void samples_to_counts(const struct sample *samples, int count, enum formula formula,
+                              int32_t limit, int32_t *counts)
+{
+    if (formula == FORMULA_TOWER) {
+        for (int i = 0; i < count; i++)
+            counts[i] = (int32_t)sample_count(&samples[i], formula, limit);
+        return;
+    }
+    VECTORISED
+    for (int i = 0; i < count; i++) /* as unsigned, the states are above any limit */
+        counts[i] =
+            (int32_t)((uint64_t)samples[i].count <= (uint64_t)limit ? samples[i].count : -1);
+}
+
 double tone_knee(const struct tone *tone)
 {
     return fmax((tone->median - tone->least) / 2, 1e-3);

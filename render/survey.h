@@ -42,6 +42,10 @@ static inline int64_t sample_count(const struct sample *sample, enum formula for
     return sample->count >= 0 && sample_steps(sample, formula) <= limit ? sample->count : -1;
 }
 
+/* The same for a row, where the limit fits 32 bits. */
+void samples_to_counts(const struct sample *samples, int count, enum formula formula, int32_t limit,
+                       int32_t *counts);
+
 /* The knee of the logarithm that spreads a tone's values most evenly. */
 double tone_knee(const struct tone *tone);
 bool tone_equal(const struct tone *a, const struct tone *b);

@@ -80,7 +80,7 @@ double view_finest_pixel(const struct scene *scene, int bits)
         return finest / 4; /* these attract, so errors fade instead of adding up */
     /* The others can squeeze one direction, which magnifies the error along it. */
     if (scene->formula != FORMULA_MANDELBROT)
-        finest *= scene->formula == FORMULA_TRICORN && bits == FLT_MANT_DIG ? 4 : 256;
+        finest *= bits == FLT_MANT_DIG ? 4 : 256;
     /* A Julia orbit that passes near 0 keeps only the power of its distance. */
     return scene->julia ? pow(finest, 1.0 / scene->power) : finest * scene->power / 2;
 }

@@ -224,13 +224,13 @@ static void set_taps(struct taps *taps, int pixels, int samples, double offset, 
     }
 }
 
-static void resample_row(void *context, size_t y)
+CLONED static void resample_row(void *context, size_t y)
 {
     const struct dive *dive = context;
     int width = dive->location->scene.width, first = dive->columns[0].first;
     size_t count = 3 * (size_t)(dive->columns[width - 1].first + 3 - first),
            stride = 3 * (size_t)dive->key->width;
-    float *restrict sums = allocate(count, sizeof *sums);
+    float *sums = allocate(count + 3 * (size_t)width, sizeof *sums), *light = sums + count;
     for (int k = 0; k < 3; k++) {
         size_t at = (size_t)(dive->rows[y].first + k) * stride + 3 * (size_t)first;
         const uint16_t *own = dive->key->own + at, *next = dive->key->next + at;
@@ -239,13 +239,14 @@ static void resample_row(void *context, size_t y)
         for (size_t i = 0; i < count && weight > 0; i++)
             sums[i] += early * (float)own[i] + late * (float)next[i];
     }
-    uint8_t *rgb = dive->rgb + 3 * y * (size_t)width;
+
     for (int x = 0; x < width; x++) {
         const float *at = sums + 3 * (size_t)(dive->columns[x].first - first),
                     *w = dive->columns[x].weights;
         for (int i = 0; i < 3; i++)
-            *rgb++ = light_to_srgb(w[0] * at[i] + w[1] * at[3 + i] + w[2] * at[6 + i]);
+            light[3 * x + i] = w[0] * at[i] + w[1] * at[3 + i] + w[2] * at[6 + i];
     }
+    light_to_srgb(light, 3 * width, dive->rgb + 3 * y * (size_t)width);
     free(sums);
 }
 

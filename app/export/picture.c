@@ -66,8 +66,7 @@ static void take_row(void *context, const struct row *row)
     double *smooth = plane_at(e, PRODUCT_SMOOTH, row), *final = plane_at(e, PRODUCT_FINAL, row);
     int width = row->width;
     if (e->pixel_bytes[PRODUCT_COUNTS] == sizeof(int32_t))
-        for (int x = 0; x < width; x++)
-            ((int32_t *)counts)[x] = (int32_t)sample_count(&samples[x], formula, limit);
+        samples_to_counts(samples, width, formula, (int32_t)limit, counts);
     else
         for (int x = 0; counts && x < width; x++)
             ((int64_t *)counts)[x] = sample_count(&samples[x], formula, limit);

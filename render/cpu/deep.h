@@ -225,8 +225,7 @@ KERNEL void deep_replay(struct rule rule, struct deep *d, uint32_t step, uint32_
         pool_emit(d->params, &d->batch, pool->pixels + at, mask_bits(open & mask_not(live)),
                   d->bases, count, last);
         pool_store_delta(rule, pool, at, delta);
-        EACH_BIT (lane, mask_bits(live))
-            pool_copy(rule, d->live, d->live->count++, pool, at + (int)lane);
+        pool_append(rule, d->live, pool, at, mask_bits(live));
     }
     pool->count = 0;
 }

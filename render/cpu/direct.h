@@ -29,7 +29,11 @@ _Static_assert(sizeof(struct direct) <= KERNEL_SCRATCH_BYTES, "the scratch memor
 KERNEL int leap_length(const struct direct *d)
 {
     int64_t steps = d->steps;
-    int length = steps < 48 ? 12 : steps < 400 ? 24 : steps < 10000 ? 60 : LONGEST_LEAP;
+    int length = steps < 48      ? 12
+                 : steps < 400   ? 24
+                 : steps < 2000  ? 36
+                 : steps < 10000 ? 60
+                                 : LONGEST_LEAP;
     return (int)MIN(d->params->leaps ? length : 1, d->params->limit - steps);
 }
 
@@ -43,12 +47,9 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
     for (int at = 0; at < pool->count; at += LANES) {
         cplx c = pool_load(pool, FIELD_C, at);
         struct orbit orbit = pool_load_orbit(rule, pool, at), last = orbit;
-        mask open = mask_before(at, pool->count);
+        mask open = mask_before(at, pool->count), inside = mask_before(0, 0);
         if (first && has_known_interior(params)) {
-            mask inside = open & in_known_interior(c);
-            EACH_BIT (lane, mask_bits(inside))
-                d->batch.samples[pool->pixels[at + (int)lane]] =
-                    sample_without_count(SAMPLE_INTERIOR);
+            inside = open & in_known_interior(c);
             open &= mask_not(inside);
         }
         mask live = open & is_bounded(orbit.z, bailout);
@@ -59,14 +60,23 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
             taken = real_select(live, taken + 1, taken);
             live &= is_bounded(orbit.z, bailout);
         }
-        unsigned escaped = mask_bits(open & mask_not(live));
-        if (escaped)
-            pool_emit(params, &d->batch, pool->pixels + at, escaped, d->bases, taken, last);
+        const uint32_t *pixels = pool->pixels + at;
+        if (first && at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1 &&
+            !(params->outputs & OUTPUT_LAST)) {
+            struct shade shade = escape_shading(params, last);
+            taken = real_select(inside, real_of(SAMPLE_INTERIOR),
+                                real_select(live, real_of(SAMPLE_FRESH), taken));
+            samples_store(d->batch.samples + pixels[0], taken, shade.fraction, shade.slope);
+        } else {
+            EACH_BIT (lane, mask_bits(inside))
+                d->batch.samples[pixels[lane]] = sample_without_count(SAMPLE_INTERIOR);
+            pool_emit(params, &d->batch, pixels, mask_bits(open & mask_not(live)), d->bases, taken,
+                      last);
+        }
         if (mask_any(live)) {
             pool_store_orbit(rule, pool, at, last);
             pool_store(pool, FIELD_MARK, at, last.z);
-            EACH_BIT (lane, mask_bits(live))
-                pool_copy(rule, &d->live, d->live.count++, pool, at + (int)lane);
+            pool_append(rule, &d->live, pool, at, mask_bits(live));
         }
     }
     pool->count = 0;
@@ -146,6 +156,14 @@ KERNEL uint32_t direct_admit(struct rule rule, struct direct *d, uint32_t pixel)
     struct pool *pool = fresh ? &d->replay : &d->live;
     int64_t steps = fresh ? 0 : batch.progress[pixel].steps;
     int count = 0;
+    for (; pixel + LANES <= batch.count && samples_are_fresh(batch.samples + pixel);
+         pixel += LANES, count += LANES) {
+        pool_store(pool, FIELD_C, count, places_load(&params, batch.points + pixel));
+        memset(d->bases + pixel, 0, LANES * sizeof *d->bases);
+        VECTORISED
+        for (uint32_t lane = 0; lane < LANES; lane++)
+            (pool->pixels + count)[lane] = pixel + lane;
+    }
     for (; pixel < batch.count; pixel++) {
         const struct progress *progress = &batch.progress[pixel];
         if (!sample_is_open(&params, &batch.samples[pixel], progress))

@@ -96,6 +96,19 @@ KERNEL void pool_copy(struct rule rule, struct pool *to, int at, const struct po
     to->pixels[at] = from->pixels[index];
 }
 
+/* Appends the lanes in `bits` of the vector at `at`. */
+KERNEL void pool_append(struct rule rule, struct pool *to, const struct pool *from, int at,
+                        unsigned bits)
+{
+    int count = to->count;
+    int fields = rule.slopes ? FIELD_COUNT : FIELD_BY_RE;
+    for (int field = 0; field < fields; field++)
+        real_store_packed(&to->fields[field][count], real_load(&from->fields[field][at]), bits);
+    EACH_BIT (lane, bits)
+        to->pixels[count++] = from->pixels[at + (int)lane];
+    to->count = count;
+}
+
 KERNEL void pool_fill_holes(struct rule rule, struct pool *pool, struct holes *holes)
 {
     while (holes->count)
@@ -141,6 +154,44 @@ KERNEL void pool_emit(const struct params *params, const struct batch *batch,
             batch->progress[pixel].z[0] = orbit.z.re[lane];
             batch->progress[pixel].z[1] = orbit.z.im[lane];
         }
+    }
+}
+
+/* The next three take a vector's worth of neighbouring pixels. Where most pixels end within a few
+ * steps, handling them one at a time would cost more than the steps. */
+KERNEL bool samples_are_fresh(const struct sample *samples)
+{
+    int64_t others = 0;
+    UNROLLED
+    EACH_LANE (lane)
+        others |= samples[lane].count ^ SAMPLE_FRESH;
+    return !others;
+}
+
+KERNEL cplx places_load(const struct params *params, const struct point *points)
+{
+    scalar re[LANES], im[LANES];
+    VECTORISED
+    for (int lane = 0; lane < LANES; lane++)
+        re[lane] = (scalar)place_re(params, points[lane]),
+        im[lane] = (scalar)place_im(params, points[lane]);
+    return cplx_make(real_load(re), real_load(im));
+}
+
+/* For counts below 2^31. */
+KERNEL void samples_store(struct sample *samples, real count, real fraction, cplx detail)
+{
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a sample is written as two words");
+    scalar fields[4][LANES];
+    real_store(fields[0], count), real_store(fields[1], fraction);
+    real_store(fields[2], detail.re), real_store(fields[3], detail.im);
+    typedef uint64_t __attribute__((may_alias)) word;
+    word *words = (word *)samples;
+    VECTORISED
+    for (int lane = 0; lane < LANES; lane++) {
+        words[2 * lane] = (word)(int64_t)(int32_t)fields[0][lane];
+        words[2 * lane + 1] = (word)pack_detail(fields[2][lane], fields[3][lane]) << 32 |
+                              float_bits((float)fields[1][lane]);
     }
 }
 

@@ -6,7 +6,7 @@
 #include "render/kernel/newton.h"
 #include "render/kernel/tower.h"
 
-enum { BLOCK_LANES = NEWTON_VECTORS * LANES };
+enum { BLOCK_LANES = NEWTON_VECTORS * LANES, FIRST_PASS_STEPS = 64 };
 
 struct block {
     struct walk walks[NEWTON_VECTORS];
@@ -14,6 +14,14 @@ struct block {
     uint32_t pixels[NEWTON_VECTORS][LANES];
     unsigned taken[NEWTON_VECTORS]; /* lanes that hold a pixel */
 };
+
+KERNEL struct progress walk_progress(const struct walk *walk, unsigned lane)
+{
+    return (struct progress){.steps = (int64_t)walk->steps[lane],
+                             .z = {walk->z.re[lane], walk->z.im[lane]},
+                             .mark = {walk->mark.re[lane], walk->mark.im[lane]},
+                             .slope = {walk->age[lane], walk->close[lane]}};
+}
 
 /* Writes out the lanes in `bits` of vector v. */
 KERNEL void block_retire(bool tower, struct block *block, int v, unsigned bits,
@@ -29,11 +37,7 @@ KERNEL void block_retire(bool tower, struct block *block, int v, unsigned bits,
         batch->samples[pixel] =
             sample_make(count, fraction[lane], walk->z.re[lane], walk->z.im[lane]);
         if (count <= SAMPLE_LIMIT || params->outputs & OUTPUT_LAST)
-            batch->progress[pixel] =
-                (struct progress){.steps = (int64_t)walk->steps[lane],
-                                  .z = {walk->z.re[lane], walk->z.im[lane]},
-                                  .mark = {walk->mark.re[lane], walk->mark.im[lane]},
-                                  .slope = {walk->age[lane], walk->close[lane]}};
+            batch->progress[pixel] = walk_progress(walk, lane);
     }
     block->taken[v] &= ~bits;
 }
@@ -47,7 +51,8 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
     real_store(place[0], block->place[v].re), real_store(place[1], block->place[v].im);
     EACH_BIT (lane, ~block->taken[v] & lanes_before(0, LANES)) {
         while (next < batch->count &&
-               !sample_is_open(params, &batch->samples[next], &batch->progress[next]))
+               (batch->samples[next].count > SAMPLE_LIMIT ||
+                !sample_is_open(params, &batch->samples[next], &batch->progress[next])))
             next++;
         if (next == batch->count)
             break;
@@ -70,6 +75,94 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
     return next;
 }
 
+KERNEL int block_live_lanes(const struct block *block)
+{
+    int live = 0;
+    UNROLLED
+    EACH_VECTOR (v)
+        live += __builtin_popcount(mask_bits(walk_is_live(&block->walks[v])));
+    return live;
+}
+
+KERNEL_APART void block_run_newton(struct block *block, const struct params *params, int fewest,
+                                   int most_steps, const struct watch *watch)
+{
+    real limit = real_of((scalar)params->limit);
+    do
+        newton_step(params->program, block->walks, limit);
+    while (block_live_lanes(block) > fewest && --most_steps && !watch_stopped(watch));
+}
+
+/* Takes a polynomial's fresh lanes through the steps that newton_move would find nothing to say
+ * about, at half its cost. Each lane stops before the first step that might be otherwise. The
+ * bounds lie well inside newton_move's, given that the roots are within PROGRAM_MAX_COEFFICIENT. */
+KERNEL void block_glide(struct block *block, const struct program *program, int most_steps)
+{
+    real noise = cplx_size(coefficient(program, 0)) * (2 * NEWTON_CANCELLED);
+    real least = real_max(noise * noise, real_of(1e-100)), steps[NEWTON_VECTORS],
+         last[NEWTON_VECTORS];
+    cplx z[NEWTON_VECTORS];
+    UNROLLED
+    EACH_VECTOR (v)
+        z[v] = block->walks[v].z, steps[v] = block->walks[v].steps,
+        last[v] = block->walks[v].mark.re;
+    for (mask any = mask_before(0, LANES); most_steps > 0 && mask_any(any); most_steps--) {
+        struct dual f[NEWTON_VECTORS];
+        polynomial_run(program, z, f);
+        any = mask_before(0, 0);
+        UNROLLED
+        EACH_VECTOR (v) {
+            real norm = cplx_norm(f[v].derivative);
+            cplx step = plain_step(f[v], norm);
+            real size = cplx_norm(step), value = size * norm;
+            mask plain = real_less(real_of(2 * NEWTON_TOLERANCE), size) & real_less(least, value) &
+                         real_less(size + value, real_of(1e100));
+            z[v] = cplx_select(plain, cplx_subtract(z[v], step), z[v]);
+            steps[v] = real_select(plain, steps[v] + 1, steps[v]);
+            last[v] = real_select(plain, size, last[v]);
+            any |= plain;
+        }
+    }
+    UNROLLED
+    EACH_VECTOR (v)
+        block->walks[v].z = z[v], block->walks[v].steps = steps[v],
+        block->walks[v].mark.re = last[v];
+}
+
+/* Neighbours mostly converge together and soon, so a first pass takes whole blocks in and out as
+ * vectors, and leaves the stragglers paused. */
+KERNEL void newton_first_pass(const struct params *params, const struct batch *batch,
+                              const struct watch *watch)
+{
+    struct block block = {0};
+    for (uint32_t first = 0; first + BLOCK_LANES <= batch->count && !watch_stopped(watch);
+         first += BLOCK_LANES) {
+        bool fresh = true;
+        EACH_VECTOR (v) {
+            uint32_t at = first + (uint32_t)v * LANES;
+            fresh &= samples_are_fresh(batch->samples + at);
+            walk_start(&block.walks[v], mask_before(0, LANES),
+                       places_load(params, batch->points + at));
+        }
+        if (!fresh)
+            continue;
+        if (params->program->degree)
+            block_glide(&block, params->program, (int)MIN(FIRST_PASS_STEPS, params->limit - 1));
+        block_run_newton(&block, params, BLOCK_LANES / 16, FIRST_PASS_STEPS, watch);
+        EACH_VECTOR (v) {
+            const struct walk *walk = &block.walks[v];
+            uint32_t at = first + (uint32_t)v * LANES;
+            samples_store(batch->samples + at, walk->count,
+                          params->outputs & OUTPUT_FRACTION ? newton_fraction(walk) : real_of(0),
+                          walk->z);
+            unsigned kept = mask_bits(real_at_most(
+                walk->count, real_of(params->outputs & OUTPUT_LAST ? INFINITY : SAMPLE_LIMIT)));
+            EACH_BIT (lane, kept)
+                batch->progress[at + lane] = walk_progress(walk, lane);
+        }
+    }
+}
+
 KERNEL void settle_kernel(bool tower, const struct params *shared, const struct batch *batch,
                           const struct watch *watch)
 {
@@ -77,6 +170,8 @@ KERNEL void settle_kernel(bool tower, const struct params *shared, const struct 
     real limit = real_of((scalar)params.limit);
     struct block block = {0};
     cplx log_place[NEWTON_VECTORS];
+    if (!tower)
+        newton_first_pass(&params, batch, watch);
     for (uint32_t next = 0;;) {
         bool stopped = watch_stopped(watch);
         unsigned taken = 0;
@@ -95,15 +190,11 @@ KERNEL void settle_kernel(bool tower, const struct params *shared, const struct 
             return;
         /* Refilling costs about as much as a step, so it waits for enough free lanes. */
         int fewest = next == batch->count ? 0 : tower ? BLOCK_LANES * 3 / 4 : BLOCK_LANES / 4;
-        for (int live = BLOCK_LANES; live > fewest && !watch_stopped(watch);) {
-            if (!tower)
-                newton_step(params.program, block.walks, limit);
-            live = 0;
-            EACH_VECTOR (v) {
-                if (tower)
-                    tower_step(&block.walks[v], log_place[v], limit);
-                live += __builtin_popcount(mask_bits(walk_is_live(&block.walks[v])));
-            }
+        if (!tower)
+            block_run_newton(&block, &params, fewest, INT32_MAX, watch);
+        while (tower && block_live_lanes(&block) > fewest && !watch_stopped(watch)) {
+            EACH_VECTOR (v)
+                tower_step(&block.walks[v], log_place[v], limit);
         }
     }
 }

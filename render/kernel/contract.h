@@ -100,7 +100,12 @@ enum operation {
 #define OPERATION_GROWTH(operation)                                                                \
     ((operation) <= OP_CONSTANT ? 1 : (operation) <= OP_DIVIDE ? -1 : 0)
 
-enum { PROGRAM_MAX_LENGTH = 256, PROGRAM_MAX_STACK = 16 };
+enum {
+    PROGRAM_MAX_LENGTH = 256,
+    PROGRAM_MAX_STACK = 16,
+    PROGRAM_MAX_DEGREE = 16,
+    PROGRAM_MAX_COEFFICIENT = 1000
+};
 
 struct instruction {
     int32_t operation, power;
@@ -108,6 +113,10 @@ struct instruction {
 };
 
 struct program {
+    /* If f is a modest sum of powers of z, Horner's rule is faster than the code. These are then
+     * its degree and its lower coefficients, divided by the top one. Otherwise the degree is 0. */
+    int32_t degree;
+    double coefficients[PROGRAM_MAX_DEGREE][2];
     int32_t length;
     struct instruction code[PROGRAM_MAX_LENGTH];
 };
@@ -145,7 +154,8 @@ struct params {
     bool julia;
     bool leaps; /* an escaped orbit never returns, so tests can be many steps apart */
     int64_t limit;
-    double bailout;     /* escape radius squared */
+    double bailout; /* escape radius squared */
+    double per_log_power;
     double origin[2];   /* the view's centre; for the deep kernels, less the reference point */
     double axes[4];     /* by rows: turns a point into an offset from the origin */
     double pixel;       /* the shorter axis's length */

@@ -136,7 +136,7 @@ KERNEL struct shade escape_shading(const struct params *params, struct orbit orb
     if (!(params->outputs & OUTPUT_FRACTION))
         return shading;
     real log_z = cplx_log_abs(orbit.z);
-    scalar per_log = 1 / LIBM(log)((scalar)params->power);
+    scalar per_log = (scalar)params->per_log_power;
     shading.fraction = real_fnma(real_log(log_z), real_of(per_log), real_of(1));
     if (params->outputs & OUTPUT_SLOPE) {
         if (params->formula == FORMULA_MANDELBROT)

@@ -119,6 +119,20 @@ KERNEL real real_select(mask m, real yes, real no)
 }
 #endif
 
+/* Stores the lanes in `bits` side by side. It may write a whole vector's width. */
+KERNEL void real_store_packed(scalar *to, real value, unsigned bits)
+{
+#if VECTOR_BYTES == 64
+    real_store(to, INTRINSIC(maskz_compress)((mask)bits, value));
+#else
+    UNROLLED
+    EACH_LANE (lane) {
+        *to = value[lane];
+        to += bits >> lane & 1;
+    }
+#endif
+}
+
 /* Each is false where either side is NaN. */
 KERNEL mask real_less(real a, real b)
 {

@@ -14,6 +14,8 @@ enum { NEWTON_VECTORS = LANES > 1 ? 4 : 1 };
 /* So is a sum whose terms cancel to this share. Near a multiple root, f is rounding noise long
  * before the steps are small, and they would wander at random. */
 #define NEWTON_CANCELLED 0x1p-48
+/* Neither counts while the step, squared, is above this. */
+#define NEWTON_NEAR 1e-4
 
 struct dual {
     cplx value, derivative;
@@ -157,33 +159,84 @@ KERNEL void program_run(const struct program *program, const cplx z[NEWTON_VECTO
     }
 }
 
+KERNEL cplx coefficient(const struct program *program, int power)
+{
+    return cplx_of(program->coefficients[power][0], program->coefficients[power][1]);
+}
+
+KERNEL void polynomial_run(const struct program *program, const cplx z[NEWTON_VECTORS],
+                           struct dual f[NEWTON_VECTORS])
+{
+    int power = program->degree - 2;
+    UNROLLED
+    EACH_VECTOR (v) {
+        cplx line = cplx_add(z[v], coefficient(program, power + 1));
+        f[v] = dual_make(cplx_fma(line, z[v], coefficient(program, power)), cplx_add(line, z[v]));
+    }
+    while (power--) {
+        UNROLLED
+        EACH_VECTOR (v)
+            f[v] = dual_make(cplx_fma(f[v].value, z[v], coefficient(program, power)),
+                             cplx_fma(f[v].derivative, z[v], f[v].value));
+    }
+}
+
+/* f / f', given |f'|^2. */
+KERNEL cplx plain_step(struct dual f, real norm)
+{
+    cplx v = f.value, d = f.derivative;
+    return cplx_scale(cplx_make(cplx_dot(v, d), real_fnma(v.re, d.im, v.im * d.re)), 1 / norm);
+}
+
+/* f / f', where the derivative's square is out of range. */
+KERNEL_APART cplx awkward_step(cplx value, cplx derivative, real steps)
+{
+    /* 0/0 is a multiple root if the pixel starts on it, and underflow if the orbit ran there. */
+    cplx zero = cplx_of(0, 0);
+    return cplx_select(cplx_equal(value, zero) & real_equal(steps, zero.re), zero,
+                       cplx_multiply(value, cplx_invert(derivative)));
+}
+
+KERNEL void newton_move(struct walk *walk, struct dual f, real terms, real limit)
+{
+    mask live = walk_is_live(walk);
+    real norm = cplx_norm(f.derivative);
+    cplx step = plain_step(f, norm);
+    mask awkward =
+        live & mask_not(real_less(real_of(1e-200), norm) & real_less(norm, real_of(1e200)));
+    if (mask_any(awkward))
+        step = cplx_select(awkward, awkward_step(f.value, f.derivative, walk->steps), step);
+
+    real size = cplx_norm(step);
+    mask settled = live & real_less(size, real_of(NEWTON_NEAR));
+    if (mask_any(settled)) {
+        real enough =
+            real_fma(cplx_norm(walk->z), real_of(NEWTON_ROUNDING), real_of(NEWTON_TOLERANCE));
+        settled &=
+            real_less(size, enough) | real_less(cplx_size(f.value), terms * NEWTON_CANCELLED);
+    }
+    walk->mark.re = real_select(live & mask_not(settled), size, walk->mark.re);
+    walk_advance(walk, cplx_subtract(walk->z, step), real_less(size, real_of(INFINITY)), settled,
+                 walk->steps + 1, limit);
+}
+
 KERNEL void newton_step(const struct program *program, struct walk walks[NEWTON_VECTORS],
                         real limit)
 {
     struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS];
-    cplx z[NEWTON_VECTORS], zero = cplx_of(0, 0);
+    real terms[NEWTON_VECTORS];
+    cplx z[NEWTON_VECTORS];
     /* Finished lanes idle on 1: a huge angle would send the whole vector the slow way. */
-    EACH_VECTOR (v)
-        z[v] = cplx_select(walk_is_live(&walks[v]), walks[v].z, cplx_of(1, 0));
-    real terms[NEWTON_VECTORS] = {zero.re};
-    program_run(program, z, stack, terms);
     EACH_VECTOR (v) {
-        struct walk *walk = &walks[v];
-        struct dual f = stack[0][v];
-        cplx step = cplx_multiply(f.value, cplx_invert(f.derivative));
-        /* 0/0 is a multiple root if the pixel starts on it, and underflow if the orbit ran there.
-         */
-        step =
-            cplx_select(cplx_equal(f.value, zero) & real_equal(walk->steps, zero.re), zero, step);
-        real size = cplx_norm(step);
-        real enough =
-            real_fma(cplx_norm(z[v]), real_of(NEWTON_ROUNDING), real_of(NEWTON_TOLERANCE));
-        mask settled = real_less(size, real_min(enough, real_of(1e-12))) |
-                       (real_less(cplx_size(f.value), terms[v] * NEWTON_CANCELLED) &
-                        real_less(size, real_of(1e-4)));
-        walk->mark.re = real_select(walk_is_live(walk) & mask_not(settled), size, walk->mark.re);
-        walk_advance(walk, cplx_subtract(z[v], step), settled, walk->steps + 1, limit);
+        z[v] = cplx_select(walk_is_live(&walks[v]), walks[v].z, cplx_of(1, 0));
+        terms[v] = program->degree ? cplx_size(coefficient(program, 0)) : real_of(0);
     }
+    if (program->degree)
+        polynomial_run(program, z, stack[0]);
+    else
+        program_run(program, z, stack, terms);
+    EACH_VECTOR (v)
+        newton_move(&walks[v], stack[0][v], terms[v], limit);
 }
 
 /* How much of the last step was needed, from -1 to 0, given that each step doubles the digits. */

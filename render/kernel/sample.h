@@ -3,17 +3,24 @@
 
 #include "render/kernel/contract.h"
 
-KERNEL uint32_t to_bfloat16(float value)
+KERNEL uint32_t float_bits(float value)
 {
-    uint32_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return (bits + 0x8000) >> 16;
+    union {
+        float value;
+        uint32_t bits;
+    } both = {value};
+    return both.bits;
+}
+
+/* Rounds each to a bfloat16, which is the top half of a float. */
+KERNEL uint32_t pack_detail(scalar x, scalar y)
+{
+    return ((float_bits((float)x) + 0x8000) & 0xffff0000) | (float_bits((float)y) + 0x8000) >> 16;
 }
 
 KERNEL struct sample sample_make(int64_t count, scalar fraction, scalar x, scalar y)
 {
-    struct sample sample = {count, (float)fraction,
-                            to_bfloat16((float)x) << 16 | to_bfloat16((float)y)};
+    struct sample sample = {count, (float)fraction, pack_detail(x, y)};
     return sample;
 }
 

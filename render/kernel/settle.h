@@ -29,15 +29,14 @@ KERNEL void walk_start(struct walk *walk, mask lanes, cplx z)
 }
 
 /* Counts a step to z in the live lanes, and ends those that it decides. */
-KERNEL void walk_advance(struct walk *walk, cplx z, mask settled, real count, real limit)
+KERNEL void walk_advance(struct walk *walk, cplx z, mask finite, mask settled, real count,
+                         real limit)
 {
     mask live = walk_is_live(walk);
-    mask finite = real_less(real_abs(z.re) + real_abs(z.im), real_of((scalar)INFINITY));
-    real steps = walk->steps + 1;
-    real state =
-        real_select(real_less(steps, limit), real_of(SAMPLE_PAUSED), real_of(SAMPLE_LIMIT));
-    state = real_select(finite, real_select(settled, count, state), real_of(SAMPLE_OVERFLOW));
     walk->z = cplx_select(live & finite, z, walk->z);
-    walk->steps = real_select(live, steps, walk->steps);
-    walk->count = real_select(live, state, walk->count);
+    walk->steps = real_select(live, walk->steps + 1, walk->steps);
+    real state =
+        real_select(live & real_at_most(limit, walk->steps), real_of(SAMPLE_LIMIT), walk->count);
+    state = real_select(live & settled, count, state);
+    walk->count = real_select(live & mask_not(finite), real_of(SAMPLE_OVERFLOW), state);
 }

@@ -21,7 +21,8 @@ KERNEL void tower_step(struct walk *walk, cplx log_z, real limit)
     real age = walk->age + 1;
     mask first = real_equal(walk->close, zero) & real_less(distance, real_of(TOWER_CLOSE));
     real close = real_select(first, age, walk->close);
-    walk_advance(walk, y, real_less(distance, real_of(TOWER_SETTLED)), close, limit);
+    mask finite = real_less(real_abs(y.re) + real_abs(y.im), real_of(INFINITY));
+    walk_advance(walk, y, finite, real_less(distance, real_of(TOWER_SETTLED)), close, limit);
 
     /* The mark moves after a quarter of the steps so far, which bounds the cycles it can find. */
     mask due = real_less(real_fma(walk->steps, real_of(0.25), real_of(4)), age);

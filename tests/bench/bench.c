@@ -64,8 +64,8 @@ static void take_row(void *context, const struct row *row)
 {
     const struct sink *sink = context;
     int32_t *counts = sink->counts + (size_t)row->y * (size_t)sink->scene->width + row->x;
-    for (int x = 0; x < row->width; x++)
-        counts[x] = (int32_t)row->samples[x].count;
+    samples_to_counts(row->samples, row->width, sink->scene->formula,
+                      (int32_t)sink->scene->iterations, counts);
 }
 
 double bench_render(struct engine *engine, const struct scene *scene, double *iterations)
@@ -83,10 +83,9 @@ double bench_render(struct engine *engine, const struct scene *scene, double *it
         !region_render(engine, &plan, scene, &region, &watch, &error))
         abort();
     double seconds = clock_seconds() - began;
-    /* A pixel proved to be interior is credited with nothing. */
+    /* A pixel with no count is credited with nothing. */
     for (size_t i = 0; iterations && i < pixels; i++)
-        *iterations +=
-            sink.counts[i] == SAMPLE_LIMIT ? (double)scene->iterations : MAX(sink.counts[i], 0);
+        *iterations += MAX(sink.counts[i], 0);
     free(sink.counts);
     return seconds;
 }

@@ -15,7 +15,14 @@ static struct error error;
 static double complex evaluate(double complex z, double complex *derivative)
 {
     struct dual stack[PROGRAM_MAX_STACK][NEWTON_VECTORS] = {0};
-    program_run(&program, (cplx[]){{creal(z), cimag(z)}}, stack, (real[]){0});
+    cplx at = {creal(z), cimag(z)};
+    program_run(&program, &at, stack, (real[]){0});
+    if (program.degree) { /* Horner's form must take the same Newton step */
+        polynomial_run(&program, &at, stack[1]);
+        cplx step = plain_step(stack[0][0], cplx_norm(stack[0][0].derivative));
+        cplx horner = plain_step(stack[1][0], cplx_norm(stack[1][0].derivative));
+        assert_near(cplx_size(cplx_subtract(step, horner)), 0, 1e-9 * cplx_size(step));
+    }
     *derivative = CMPLX(stack[0][0].derivative.re, stack[0][0].derivative.im);
     return CMPLX(stack[0][0].value.re, stack[0][0].value.im);
 }
@@ -112,7 +119,9 @@ TEST(it_reads_as_mathematics_does)
                  {"zexp(iz)", z * cexp(I * z)},
                  {"z^0 + z^1", 1 + z},
                  {"sqrt(-4) z", 2 * I * z},
-                 {"z*-+-2", 2 * z}};
+                 {"z*-+-2", 2 * z},
+                 {"(2z)^3 z - i(z - 4z^2)/2", 8 * z * z * z * z - I * (z - 4 * z * z) / 2},
+                 {"z^17 + z", cpow(z, 17) + z}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         double complex derivative;
         if (!expression_compile(&program, cases[i].text, &error) ||

@@ -99,17 +99,10 @@ KERNEL cplx cplx_transform(const scalar matrix[4], cplx a, cplx c)
                      real_fma(real_of(matrix[2]), a.re, real_fma(real_of(matrix[3]), a.im, c.im)));
 }
 
-/* These two scale first, as |a|^2 can overflow where the result does not. */
+/* It scales first, as |a|^2 can overflow where the result does not. */
 KERNEL cplx cplx_invert(cplx a)
 {
     real scale = real_power_of_two(-real_exponent(cplx_size(a)));
     a = cplx_scale(a, scale);
     return cplx_scale(cplx_conjugate(a), scale / cplx_norm(a));
-}
-
-KERNEL real cplx_log_abs(cplx a)
-{
-    real exponent = real_exponent(cplx_size(a));
-    real norm = cplx_norm(cplx_scale(a, real_power_of_two(-exponent)));
-    return real_fma(exponent, real_of(LN_2), real_log(norm) * (scalar)0.5);
 }

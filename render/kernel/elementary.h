@@ -24,6 +24,13 @@ KERNEL cplx cplx_exp(cplx a)
     return cplx_scale(cplx_make(cosine, sine), real_exp(a.re));
 }
 
+KERNEL real cplx_log_abs(cplx a)
+{
+    real exponent = real_exponent(cplx_size(a));
+    real norm = cplx_norm(cplx_scale(a, real_power_of_two(-exponent)));
+    return real_fma(exponent, real_of(LN_2), real_log(norm) * (scalar)0.5);
+}
+
 /* Adding zero turns -0 into 0, which puts the whole negative axis on the upper side of the cut. */
 KERNEL cplx cplx_log(cplx a)
 {

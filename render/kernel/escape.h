@@ -124,6 +124,16 @@ KERNEL bool mark_is_due(int64_t before, int64_t after)
     return (before ^ after) > before;
 }
 
+/* ln a to 3e-8, which is all that a sample's fraction holds, at a third of the library's cost. */
+KERNEL real rough_log(real a)
+{
+    real exponent = real_exponent(a * (scalar)1.4142135623730951);
+    real m = a * real_power_of_two(-exponent), s = (m - 1) / (m + 1), q = s * s;
+    real series = real_fma(q, real_of((scalar)(2.0 / 7)), real_of((scalar)(2.0 / 5)));
+    series = real_fma(real_fma(series, q, real_of((scalar)(2.0 / 3))), q, real_of(2));
+    return real_fma(exponent, real_of(LN_2), s * series);
+}
+
 struct shade {
     real fraction;
     cplx slope;
@@ -135,9 +145,11 @@ KERNEL struct shade escape_shading(const struct params *params, struct orbit orb
     struct shade shading = {real_of(0), cplx_of(0, 0)};
     if (!(params->outputs & OUTPUT_FRACTION))
         return shading;
-    real log_z = cplx_log_abs(orbit.z);
+    real exponent = real_exponent(cplx_size(orbit.z)); /* |z|^2 could overflow */
+    real norm = cplx_norm(cplx_scale(orbit.z, real_power_of_two(-exponent)));
+    real log_z = real_fma(exponent, real_of(LN_2), rough_log(norm) * (scalar)0.5);
     scalar per_log = (scalar)params->per_log_power;
-    shading.fraction = real_fnma(real_log(log_z), real_of(per_log), real_of(1));
+    shading.fraction = real_fnma(rough_log(log_z), real_of(per_log), real_of(1));
     if (params->outputs & OUTPUT_SLOPE) {
         if (params->formula == FORMULA_MANDELBROT)
             orbit.by_im = cplx_make(-orbit.by_re.im, orbit.by_re.re);

@@ -11,9 +11,9 @@ static bool read_colour(uint8_t rgb[3], char *line, struct error *error)
         double level;
         if (!text_need_number(names[i], text_word(&line), &level, error))
             return false;
-        if (level < 0 || level > 255 || level != floor(level))
+        if (level < 0 || level > 256 || level != floor(level))
             return FAIL(error, "%s is %g, not a whole number from 0 to 255", names[i], level);
-        rgb[i] = (uint8_t)level;
+        rgb[i] = (uint8_t)MIN(level, 255); /* some editors write full brightness as 256 */
     }
     return true;
 }

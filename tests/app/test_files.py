@@ -152,7 +152,8 @@ class Files(Case):
         self.assertEqual(
             self.colours("a.map", sample("dusk.map")), ["cycle:", "000010", "ff8000", "ffffff"]
         )
-        self.refuse("a.map", "0 0 0\n0 0 256", "line 2: blue")
+        self.assertEqual(self.colours("a.map", "256 0 1"), ["cycle:", "ff0001"])
+        self.refuse("a.map", "0 0 0\n0 0 257", "line 2: blue")
         self.refuse("a.map", "0 0 0\n" * 1025, "more than 1024")
         ugr = self.colours("a.ugr", sample("dusk.ugr"))[1:]
         self.assertEqual(

@@ -84,11 +84,10 @@ static bool describe(struct device *device, int ordinal, struct error *error)
                 FRINGE_OLDEST_ARCHITECTURE % 10);
 }
 
-struct device *device_open(const struct driver *shared, int ordinal, struct error *error)
+struct device *device_open(const struct driver *driver, int ordinal, struct error *error)
 {
     struct device *device = allocate(1, sizeof *device);
-    const struct driver *driver = &device->driver;
-    device->driver = *shared;
+    device->driver = *driver;
     device->backend = (struct backend){.workers = DEVICE_WORKERS,
                                        .batch_size = BATCH_MAX - ITEM_MAX_PIXELS,
                                        .suits = device_suits,

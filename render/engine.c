@@ -64,7 +64,9 @@ static void *open_gpu_or_announce(void *argument)
 {
     struct engine *engine = argument;
     struct error error;
-    if (!(engine->gpu = engine->options.open_gpu(&engine->options, &error)))
+    struct backend *gpu = engine->options.open_gpu(&engine->options, &error);
+    engine->gpu = gpu;
+    if (!gpu)
         announce_fallback(engine, &error);
     return NULL;
 }

@@ -1,8 +1,8 @@
 #include "render/expression.h"
 
+#include "render/complex.h"
 #include "render/scene.h"
 
-#include <complex.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -67,7 +67,7 @@ static struct operand emit(struct parser *p, enum operation operation, double co
     if (p->program->length == PROGRAM_MAX_LENGTH)
         return complain(p, "more than 256 operations");
     p->program->code[p->program->length++] =
-        (struct instruction){operation,
+        (struct instruction){(int32_t)operation,
                              operation == OP_WHOLE_POWER ? (int)creal(value) : 0,
                              {creal(value), cimag(value)}};
     return on_stack;

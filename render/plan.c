@@ -129,7 +129,7 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
 
     struct params *params = &plan->params;
     double radius = scene->escape_radius;
-    *params = (struct params){.formula = scene->formula,
+    *params = (struct params){.formula = (int32_t)scene->formula,
                               .power = scene->power,
                               .outputs = r.outputs,
                               .exponent = kernel == KERNEL_DEEP_64 ? (int32_t)pixel.exponent : 0,

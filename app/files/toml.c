@@ -19,7 +19,9 @@ struct parser {
 static char next(struct parser *p)
 {
     p->line += *p->at == '\n';
-    return *p->at ? *p->at++ : '\0';
+    char c = *p->at;
+    p->at += c != '\0';
+    return c;
 }
 
 /* Skips spaces and comments, and line ends too if `lines`. */

@@ -61,8 +61,8 @@ struct canvas *canvas_create(struct error *error)
     glBindBuffer(GL_ARRAY_BUFFER, canvas->buffer);
     glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, sizeof(struct vertex), NULL);
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes an offset as a pointer */
-    glVertexAttribPointer(1, 4, GL_UNSIGNED_BYTE, GL_TRUE, sizeof(struct vertex),
-                          (void *)offsetof(struct vertex, colour));
+    const void *colour_offset = (void *)offsetof(struct vertex, colour);
+    glVertexAttribPointer(1, 4, GL_UNSIGNED_BYTE, GL_TRUE, sizeof(struct vertex), colour_offset);
     glEnableVertexAttribArray(0);
     glEnableVertexAttribArray(1);
     return canvas;

@@ -62,22 +62,26 @@ static void add_bookmarks(struct menu *menu)
 
 void menu_open(struct menu *menu, enum menu_kind kind)
 {
-    static const struct {
-        const char *title;
-        void (*fill)(struct menu *menu);
-    } kinds[] = {[MENU_FRACTALS] = {"Fractals", add_fractals},
-                 [MENU_COLORMAPS] = {"Colormaps", add_colormaps},
-                 [MENU_TOUR] = {"Tour", add_tour},
-                 [MENU_BOOKMARKS] = {"Bookmarks", add_bookmarks}};
+    static const char *const titles[] = {[MENU_FRACTALS] = "Fractals",
+                                         [MENU_COLORMAPS] = "Colormaps",
+                                         [MENU_TOUR] = "Tour",
+                                         [MENU_BOOKMARKS] = "Bookmarks"};
     menu_close(menu);
-    *menu = (struct menu){.kind = kind, .title = kinds[kind].title, .chosen = -1};
-    kinds[kind].fill(menu);
+    menu->kind = kind, menu->title = titles[kind], menu->chosen = -1;
+    if (kind == MENU_FRACTALS)
+        add_fractals(menu);
+    else if (kind == MENU_COLORMAPS)
+        add_colormaps(menu);
+    else if (kind == MENU_TOUR)
+        add_tour(menu);
+    else
+        add_bookmarks(menu);
 }
 
 void menu_open_entries(struct menu *menu, char *const *entries, int count)
 {
     menu_close(menu);
-    *menu = (struct menu){.kind = MENU_ENTRIES, .title = "Choose an entry"};
+    menu->kind = MENU_ENTRIES, menu->title = "Choose an entry";
     for (int i = 0; i < count; i++)
         add(menu, text_format("%s", entries[i]), text_format("entry %d", i + 1));
 }
@@ -90,5 +94,5 @@ void menu_close(struct menu *menu)
         free(menu->items[i].swatch);
     }
     free(menu->items);
-    *menu = (struct menu){0};
+    memset(menu, 0, sizeof *menu);
 }

@@ -82,7 +82,7 @@ void window_fit(struct window *window)
     float dpi = 0;
     const char *desktop = getenv("GDK_SCALE");
     SDL_GetDisplayDPI(MAX(SDL_GetWindowDisplayIndex(window->screen.window), 0), NULL, &dpi, NULL);
-    double scale = desktop ? strtod(desktop, NULL) : dpi > 130 ? round(dpi / 24) / 4 : 1;
+    double scale = desktop ? strtod(desktop, NULL) : dpi > 130 ? roundf(dpi / 24) / 4 : 1;
     window->text_scale = window->pixel_ratio > 1 ? window->pixel_ratio
                          : scale >= 1            ? fmin(scale, 4)
                                                  : 1;

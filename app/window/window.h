@@ -99,8 +99,8 @@ void window_update(struct window *window);
 void window_upload(struct window *window);
 void window_arrange(struct window *window);
 void window_present(struct window *window);
-/* Asks for an update, from any thread. */
-void window_wake(void *window);
+/* Asks the window that is `context` for an update, from any thread. */
+void window_wake(void *context);
 /* Starts the engine anew with these options. */
 bool window_set_options(struct window *window, const struct options *options, struct error *error);
 void window_fit(struct window *window);

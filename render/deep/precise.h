@@ -14,8 +14,8 @@ struct precise;
  * more than `most_bits` after the point. */
 struct precise *precise_create(const struct scene *scene, const mpfr_t start[2], const mpfr_t c[2],
                                int64_t most_bits);
-void precise_destroy(struct precise *orbit);
-void precise_step(struct precise *orbit, int64_t bits);
-void precise_get(const struct precise *orbit, struct wide z[2]);
+void precise_destroy(struct precise *p);
+void precise_step(struct precise *p, int64_t bits);
+void precise_get(const struct precise *p, struct wide z[2]);
 /* radius^2 - |z|^2, without cancelling. */
-struct wide precise_room(struct precise *orbit, double radius);
+struct wide precise_room(struct precise *p, double radius);

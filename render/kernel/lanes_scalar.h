@@ -27,7 +27,7 @@
 typedef TYPED(float, double) scalar;
 typedef TYPED(uint32_t, uint64_t) real_bits;
 typedef scalar real;
-typedef bool mask;
+typedef int mask;
 
 enum { LANES = 1, MANTISSA_BITS = TYPED(23, 52), EXPONENT_BIAS = TYPED(127, 1023) };
 

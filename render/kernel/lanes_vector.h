@@ -39,7 +39,7 @@ enum {
 typedef scalar real __attribute__((vector_size(VECTOR_BYTES)));
 typedef scalar_bits real_bits __attribute__((vector_size(VECTOR_BYTES)));
 
-#define EACH_LANE(lane) for (int lane = 0; (lane) < LANES; (lane)++)
+#define EACH_LANE(lane) for (int(lane) = 0; (lane) < LANES; (lane)++)
 
 KERNEL real real_of(scalar value)
 {

@@ -95,7 +95,7 @@ KERNEL_APART struct dual dual_function(int operation, struct dual a)
     }
 }
 
-#define EACH_VECTOR(v) for (int v = 0; (v) < NEWTON_VECTORS; (v)++)
+#define EACH_VECTOR(v) for (int(v) = 0; (v) < NEWTON_VECTORS; (v)++)
 
 /* Leaves f(z) and f'(z) in stack[0]. If f is a sum, `terms` gets the size of what was added. */
 KERNEL void program_run(const struct program *program, const cplx z[NEWTON_VECTORS],

@@ -164,7 +164,7 @@ static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
                                        origin.y + TILE_SIDE / 2.0 - focus.y)};
     }
     e->survey.limit = e->plan.params.limit = limit;
-    e->plan.params.formula = e->request.scene.formula;
+    e->plan.params.formula = (int32_t)e->request.scene.formula;
     if (!e->turn_count) /* then it needs no reference orbit either */
         return watch_check(&e->watch, &e->error);
 
@@ -326,7 +326,8 @@ void explorer_destroy(struct explorer *e)
     if (!e)
         return;
     pthread_mutex_lock(&e->lock);
-    e->closing = e->watch.stop = true;
+    e->closing = true;
+    e->watch.stop = true;
     pthread_cond_signal(&e->asked);
     pthread_mutex_unlock(&e->lock);
     pthread_join(e->thread, NULL);

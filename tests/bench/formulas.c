@@ -1,10 +1,10 @@
 /* The other fractals against plain scalar C99 loops, with the same tests and on the same threads.
  */
+#include "render/complex.h"
 #include "render/expression.h"
 #include "render/view.h"
 #include "tests/bench/bench.h"
 
-#include <complex.h>
 #include <stdlib.h>
 
 enum { ROUNDS = 5 };

@@ -5,5 +5,5 @@
 
 /* Each returns the number of failures. The first compares with MPFR on every engine at once, as the
  * oracle is what takes the time. */
-int suite_accuracy(struct engine **engines, int count);
-int suite_behaviour(const char *name, struct engine *engine);
+int suite_accuracy(struct engine **tested, int count);
+int suite_behaviour(const char *name, struct engine *tested);

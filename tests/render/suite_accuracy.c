@@ -193,9 +193,9 @@ TEST(awkward_places_match_mpfr)
     }
 }
 
-int suite_accuracy(struct engine **all, int count)
+int suite_accuracy(struct engine **tested, int count)
 {
-    engines = all, engine_count = count;
+    engines = tested, engine_count = count;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_descents_match_mpfr),
         cmocka_unit_test(both_sides_of_each_change_of_type_match_mpfr),

@@ -1,12 +1,12 @@
 /* Outputs besides the count, the other fractals, and resuming. */
 #include "tests/render/suite.h"
 
+#include "render/complex.h"
 #include "render/expression.h"
 #include "render/view.h"
 #include "tests/support/oracle.h"
 #include "tests/support/support.h"
 
-#include <complex.h>
 #include <pthread.h>
 #include <unistd.h>
 

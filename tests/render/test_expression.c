@@ -1,13 +1,12 @@
 /* The function compiler, against <complex.h> on seeded random expressions. */
 #define REAL_BITS 64
 
+#include "render/complex.h"
 #include "render/expression.h"
 #include "render/kernel/lanes_scalar.h"
 #include "tests/support/support.h"
 
 #include "render/kernel/newton.h"
-
-#include <complex.h>
 
 static struct program program;
 static struct error error;

@@ -164,7 +164,7 @@ TEST(a_formula_stops_zooming_where_its_precision_ends)
 
 static void drop(Uint32 type, const char *text)
 {
-    window_handle(window, &(SDL_Event){.drop = {.type = type, .file = SDL_strdup(text)}});
+    SDL_PushEvent(&(SDL_Event){.drop = {.type = type, .file = (SDL_strdup)(text)}});
     drive_settle(window);
 }
 

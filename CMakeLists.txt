@@ -23,11 +23,16 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fopenm
   -Wall -Wextra -Wshadow -Wconversion
   -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wno-format-nonliteral
   -Wno-missing-field-initializers $<$<BOOL:${FRINGE_WERROR}>:-Werror>)
+# A request to vectorise is a hint, which instrumented code cannot take.
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 add_compile_definitions(_GNU_SOURCE FRINGE_VERSION="${PROJECT_VERSION}")
 include_directories(.)
 if(FRINGE_SANITIZE)
   add_compile_options(-fsanitize=${FRINGE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${FRINGE_SANITIZE})
+  add_compile_definitions(FRINGE_SANITIZED=1)
+else()
+  add_compile_definitions(FRINGE_SANITIZED=0)
 endif()
 
 

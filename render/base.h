@@ -16,8 +16,7 @@
 /* For a loop over pixels outside the kernels, and the function that holds it: that is compiled for
  * each instruction set, and chosen as the program loads. A sanitizer is not yet running by then. */
 #define VECTORISED _Pragma("omp simd")
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !FRINGE_SANITIZED
 #define CLONED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define CLONED

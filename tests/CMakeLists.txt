@@ -4,11 +4,6 @@ if(NOT CMOCKA_FOUND)
   return()
 endif()
 find_package(Python3 COMPONENTS Interpreter)
-if(FRINGE_SANITIZE)
-  add_compile_definitions(FRINGE_SANITIZED=1)
-else()
-  add_compile_definitions(FRINGE_SANITIZED=0)
-endif()
 
 add_library(test_support STATIC support/live.c support/oracle.c support/support.c
   render/suite_accuracy.c render/suite_behaviour.c)

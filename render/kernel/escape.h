@@ -42,6 +42,14 @@ KERNEL struct rule rule_of(const struct params *params)
          ? function(rule_make(FORMULA_MANDELBROT, 2, false), __VA_ARGS__)                          \
          : function(rule, __VA_ARGS__))
 
+/* Instrumenting every copy would take minutes, and they are all the same source. */
+#if FRINGE_SANITIZED
+#undef WITH_CONSTANT_RULE
+#undef WITH_COMMON_RULE
+#define WITH_CONSTANT_RULE(rule, function, ...) function(rule, __VA_ARGS__)
+#define WITH_COMMON_RULE WITH_CONSTANT_RULE
+#endif
+
 /* An iterate and, if the rule wants slopes, its derivatives by the real and imaginary parts of the
  * pixel's place. An analytic formula needs only the first. */
 struct orbit {

@@ -18,7 +18,11 @@
 
 #define KERNEL static inline __attribute__((always_inline))
 #define KERNEL_APART static __attribute__((noinline, unused)) /* large, so not inlined */
+#if FRINGE_SANITIZED
+#define UNROLLED
+#else
 #define UNROLLED _Pragma("GCC unroll 8")
+#endif
 
 #if REAL_BITS == 64
 typedef double scalar;

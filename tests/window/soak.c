@@ -6,8 +6,8 @@
 
 #include <malloc.h>
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-size_t __sanitizer_get_current_allocated_bytes(void); /* NOLINT(bugprone-reserved-identifier) */
+#if FRINGE_SANITIZED
+size_t __sanitizer_get_current_allocated_bytes(void); /* GCC ships no header for it */
 #define HEAP_BYTES() __sanitizer_get_current_allocated_bytes()
 #else
 #define HEAP_BYTES() (mallinfo2().uordblks + mallinfo2().hblkhd)

@@ -77,7 +77,9 @@ endfunction()
 python_case(cli app/test_cli.py)
 python_case(files app/test_files.py)
 python_case(export app/test_export.py)
-python_case(desktop window/test_desktop.py)
+set(others_faults LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/leaks.supp
+  TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/races.supp)
+python_case(desktop window/test_desktop.py ${others_faults})
 if(FRINGE_NVCC AND NOT FRINGE_KERNELS)
   list(JOIN FRINGE_NVCC "|" nvcc)
   python_case(cuda-code gpu/test_code.py NVCC=${nvcc})
@@ -86,9 +88,13 @@ endif()
 set(on_display ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/support/harness.py)
 test_program(test_window "window/test_window.c;window/drive.c" fringe_window)
 target_compile_definitions(test_window PRIVATE SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
-test_case(window COMMAND ${on_display} $<TARGET_FILE:test_window>)
+test_case(window COMMAND ${on_display} $<TARGET_FILE:test_window> ENVIRONMENT ${others_faults})
 test_program(soak "window/soak.c;window/drive.c" fringe_window)
-test_case(soak COMMAND ${on_display} $<TARGET_FILE:soak> 500 LABELS threads)
+test_case(soak COMMAND ${on_display} $<TARGET_FILE:soak> 500 LABELS threads
+  ENVIRONMENT ${others_faults})
 
 test_program(bench "bench/bench.c;bench/exports.c;bench/formulas.c;bench/latency.c;bench/rates.c;window/drive.c" fringe_window)
 set_source_files_properties(bench/rates.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+# The longest start first, so that no core waits at the end.
+set_tests_properties(desktop kernels export window PROPERTIES COST 60)

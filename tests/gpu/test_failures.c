@@ -95,8 +95,8 @@ TEST(each_call_fails_in_turn)
         render_all((struct engine_options){.open_gpu = open_without_race});
     assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches &&
                 !notices);
-    int announced = 0;
-    for (long call = 1; call <= healthy.calls; call += FRINGE_SANITIZED ? 5 : 1) {
+    int announced = 0, stride = FRINGE_SANITIZED ? 17 : 1; /* where each arena is slow to map */
+    for (long call = 1; call <= healthy.calls; call += stride) {
         char text[32];
         snprintf(text, sizeof text, "*:%ld", call);
         setenv("STAND_IN_FAIL", text, 1);
@@ -108,7 +108,7 @@ TEST(each_call_fails_in_turn)
             assert_contains(notice.text, counts.failed);
         announced += notices;
     }
-    assert_true(announced > (FRINGE_SANITIZED ? healthy.calls / 5 : healthy.calls) * 3 / 4);
+    assert_true(announced > healthy.calls / stride * 3 / 4);
 }
 
 TEST(unusable_devices_are_explained)

@@ -12,6 +12,7 @@ struct tiling {
     int side, columns; /* a tile's pixels; tiles across */
     int first, rows;   /* the rows to compute */
     int mirror;        /* row y is also row mirror - y; -1 if none is */
+    bool has_details;
     size_t tiles;
     atomic_size_t finished;
 };
@@ -54,6 +55,22 @@ CLONED static uint32_t fill_tile(void *context, size_t item, const struct batch 
     return count;
 }
 
+/* Turns a row of pixels upside down. A slope or a root is conjugated with it. */
+static void reflect(const struct tiling *t, struct sample *samples, size_t count)
+{
+    const uint32_t second_sign = 0x8000;
+    for (size_t i = 0; t->has_details && i < count; i++)
+        samples[i].detail ^= second_sign;
+    size_t across = count / (size_t)t->region->oversample;
+    for (struct sample *top = samples, *bottom = samples + count - across; top < bottom;
+         top += across, bottom -= across) {
+        struct sample spare[TILE_SAMPLES];
+        memcpy(spare, top, across * sizeof *spare);
+        memcpy(top, bottom, across * sizeof *spare);
+        memcpy(bottom, spare, across * sizeof *spare);
+    }
+}
+
 static void collect_tile(void *context, size_t item, const struct batch *batch)
 {
     struct tiling *t = context;
@@ -63,13 +80,18 @@ static void collect_tile(void *context, size_t item, const struct batch *batch)
     struct tile tile = tile_of(t, item);
     size_t row_samples = batch->count / (size_t)tile.height;
     for (int j = 0; j < tile.height; j++) {
-        struct row row = {tile.x, tile.y + j, tile.width, batch->samples + (size_t)j * row_samples,
+        struct sample *samples = batch->samples + (size_t)j * row_samples;
+        struct row row = {tile.x, tile.y + j, tile.width, samples,
                           batch->progress + (size_t)j * row_samples};
+        if (t->mirror >= 0 && 2 * row.y > t->mirror) /* it was computed as its mirror image */
+            reflect(t, samples, row_samples);
         region->take(region->context, &row);
         row.y = t->mirror - row.y;
         if (row.y >= region->top && row.y < region->top + region->height &&
-            (row.y < t->first || row.y >= t->first + t->rows))
+            (row.y < t->first || row.y >= t->first + t->rows)) {
+            reflect(t, samples, row_samples);
             region->take(region->context, &row);
+        }
     }
     double share = (double)++t->finished / (double)t->tiles;
     if (region->stage)
@@ -77,13 +99,25 @@ static void collect_tile(void *context, size_t item, const struct batch *batch)
                      region->done_before + share * (region->done_after - region->done_before));
 }
 
+/* Whether conjugate pixels have conjugate orbits. */
+static bool is_symmetric(const struct params *params, const struct scene *scene)
+{
+    if (scene->formula != FORMULA_NEWTON)
+        return scene->formula != FORMULA_SHIP &&
+               (!params->julia || mpfr_zero_p(scene->constant[1]));
+    /* An orbit can land exactly on a branch cut, which takes the upper side from both. */
+    for (const struct instruction *i = params->program->code;
+         i < params->program->code + params->program->length; i++)
+        if (i->constant[1] != 0 || i->operation == OP_LOG || i->operation == OP_SQRT)
+            return false;
+    return true;
+}
+
 /* The sum of the numbers of any two rows that mirror each other in the real axis, or -1. */
 static int mirror_of(const struct plan *plan, const struct scene *scene, int oversample)
 {
     const struct params *params = &plan->params;
-    bool symmetric = (scene->formula == FORMULA_MANDELBROT || scene->formula == FORMULA_TRICORN) &&
-                     (!params->julia || mpfr_zero_p(scene->constant[1]));
-    if (!symmetric || params->outputs & (OUTPUT_SLOPE | OUTPUT_LAST) || params->axes[1] != 0 ||
+    if (!is_symmetric(params, scene) || params->outputs & OUTPUT_LAST || params->axes[1] != 0 ||
         params->axes[2] != 0)
         return -1;
     struct wide row_height = wide_times(view_pixel(scene), view_axes(scene).m[3]);
@@ -110,6 +144,8 @@ bool region_render(struct engine *engine, const struct plan *plan, const struct 
             t.first = (t.mirror + 1) / 2;
         t.rows = (t.first == region->top ? t.mirror / 2 : bottom) - t.first + 1;
     }
+    t.has_details =
+        plan->params.outputs & (scene->formula == FORMULA_NEWTON ? OUTPUT_FRACTION : OUTPUT_SLOPE);
     t.columns = (int)divide_up(region->width, t.side);
     t.tiles = (size_t)t.columns * (size_t)divide_up(t.rows, t.side);
     uint64_t samples =

@@ -5,6 +5,12 @@ if(NOT CMOCKA_FOUND)
 endif()
 find_package(Python3 COMPONENTS Interpreter)
 
+if(FRINGE_SANITIZE OR CMAKE_CROSSCOMPILING)
+  add_compile_definitions(TESTS_RUN_SLOWLY=1)
+else()
+  add_compile_definitions(TESTS_RUN_SLOWLY=0)
+endif()
+
 add_library(test_support STATIC support/live.c support/oracle.c support/support.c
   render/suite_accuracy.c render/suite_behaviour.c)
 target_link_libraries(test_support PUBLIC fringe_render PkgConfig::CMOCKA)

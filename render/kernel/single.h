@@ -189,22 +189,19 @@ KERNEL int64_t traveller_run(struct rule rule, const struct params *params, stru
             exact && t->base + end > params->limit ? (uint32_t)(params->limit - t->base) : end;
         t->doubt += doubt * (scalar)(end - station->step);
         budget -= (int)(end - step);
-        bool wide = needs_wide_step(t->d, depth);
+        for (bool wide = needs_wide_step(t->d, depth); wide && step < stop; step++) {
+            t->d = perturb(rule, t->d, anchor_of_step(orbit + 2 * (size_t)step), c, depth);
+            wide = delta_is_wide(t->d);
+        }
         cplx plain_c = cplx_scale(c, depth.unit);
-        for (; step < end; step++) {
-            anchor = anchor_of_step(orbit + 2 * (size_t)step);
-            if (step == stop ||
-                (!wide && !is_bounded(cplx_add(anchor.plain, t->d.orbit.z), bailout)))
+        for (; step < stop; step++) {
+            cplx reference = anchor_of_step(orbit + 2 * (size_t)step).plain;
+            if (!is_bounded(cplx_add(reference, t->d.orbit.z), bailout))
                 break;
-            if (wide) {
-                t->d = perturb(rule, t->d, anchor, c, depth);
-                wide = delta_is_wide(t->d);
-            } else {
-                perturb_plain(rule, &t->d.orbit, anchor.plain, plain_c, depth.source * depth.unit);
-            }
+            perturb_plain(rule, &t->d.orbit, reference, plain_c, depth.source * depth.unit);
         }
         if (step < end) {
-            *last = delta_resolve(rule, t->d, anchor);
+            *last = delta_resolve(rule, t->d, anchor_of_step(orbit + 2 * (size_t)step));
             return is_bounded(last->z, bailout) ? (int64_t)SAMPLE_LIMIT : t->base + step;
         }
     }

@@ -30,7 +30,7 @@ void bench_load(struct location *location, const char *name, ...)
 
 void bench_report(const char *what, double value, const char *unit, const char *goal)
 {
-    printf("%-58s %9.3g %-8s %s%s\n", what, value, unit, *goal ? "goal: " : "", goal);
+    printf("%-62s %9.3g %-8s %s%s\n", what, value, unit, *goal ? "goal: " : "", goal);
     fflush(stdout);
 }
 

@@ -84,12 +84,15 @@ static void run_row(void *context, size_t y)
 {
     const struct loop *loop = context;
     const struct scene *scene = loop->scene;
-    double pixel = wide_double(view_pixel(scene)), re = mpfr_get_d(scene->center[0], MPFR_RNDN);
-    double im =
-        mpfr_get_d(scene->center[1], MPFR_RNDN) + ((double)y + 0.5 - scene->height / 2.0) * pixel;
+    struct affine axes = view_axes(scene);
+    double pixel = wide_double(view_pixel(scene)), down = (double)y + 0.5 - scene->height / 2.0;
+    double complex step = pixel * CMPLX(axes.m[0], axes.m[2]);
+    double complex middle =
+        CMPLX(mpfr_get_d(scene->center[0], MPFR_RNDN), mpfr_get_d(scene->center[1], MPFR_RNDN)) +
+        down * pixel * CMPLX(axes.m[1], axes.m[3]);
     for (int x = 0; x < scene->width; x++)
-        loop->counts[y * (size_t)scene->width + (size_t)x] = loop->count(
-            CMPLX(re + (x + 0.5 - scene->width / 2.0) * pixel, im), (int)scene->iterations);
+        loop->counts[y * (size_t)scene->width + (size_t)x] =
+            loop->count(middle + (x + 0.5 - scene->width / 2.0) * step, (int)scene->iterations);
 }
 
 void bench_formulas(const char *deep)
@@ -105,11 +108,13 @@ void bench_formulas(const char *deep)
                  {"function", function_presets[1].text, tan_sin, "4"},
                  {"function", function_presets[2].text, sin_inverse, "4"}};
     struct engine *engine = bench_engine(2);
-    for (size_t c = 0; c < COUNT_OF(cases); c++) {
+    /* Each at its home view, and then turned a degree, where no rows mirror. */
+    for (size_t round = 0; round < 2 * COUNT_OF(cases); round++) {
+        size_t c = round / 2;
         struct location location;
         bench_load(&location, NULL, cases[c].setting, cases[c].value, "size",
                    c < 2 ? "1024x1024" : "512x512", "iterations", "256", "escape-radius", "2",
-                   NULL);
+                   "rotation", round % 2 ? "1" : "0", NULL);
         const struct scene *scene = &location.scene;
         struct loop loop = {scene, cases[c].count,
                             allocate((size_t)scene->width * (size_t)scene->height, sizeof(int))};
@@ -121,7 +126,8 @@ void bench_formulas(const char *deep)
             ratios[i] /= bench_render(engine, scene, NULL);
         }
         char what[96];
-        snprintf(what, sizeof what, "%s, against a scalar loop", cases[c].value);
+        snprintf(what, sizeof what, "%s%s, against a scalar loop", cases[c].value,
+                 round % 2 ? ", turned" : "");
         bench_report(what, bench_median(ratios, ROUNDS), "times", cases[c].goal);
         free(loop.counts);
         location_free(&location);

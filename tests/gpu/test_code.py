@@ -64,9 +64,12 @@ def print_table():
     for bits in 32, 64:
         for name, (report, ptx) in sorted(compile_kernels(bits).items()):
             print(name, *re.findall(r"\d+ registers|\d+ bytes stack frame", report), sep=", ")
-            for loop in [leap(ptx)] if "direct" in name else innermost_loops(ptx):
-                if "settle" not in name and any("fma" in s for s in loop):
-                    print(f"    loop of {len(loop)}, with {sum('fma' in s for s in loop)} FMAs")
+            if "direct" in name:
+                print(f"    {len(leap(ptx)) / STEPS_IN_A_LEAP:.1f} instructions a step")
+            elif "deep" in name:
+                walks = [x for x in innermost_loops(ptx) if any("ld.global" in s for s in x)]
+                steps = [len(x) for x in walks if sum("fma" in s for s in x) >= 4]
+                print(f"    {min(steps)} instructions a plain step")
 
 
 if __name__ == "__main__":

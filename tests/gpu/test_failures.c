@@ -95,7 +95,7 @@ TEST(each_call_fails_in_turn)
         render_all((struct engine_options){.open_gpu = open_without_race});
     assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches &&
                 !notices);
-    int announced = 0, stride = FRINGE_SANITIZED ? 17 : 1; /* where each arena is slow to map */
+    int announced = 0, stride = TESTS_RUN_SLOWLY ? 17 : 1; /* where each arena is slow to map */
     for (long call = 1; call <= healthy.calls; call += stride) {
         char text[32];
         snprintf(text, sizeof text, "*:%ld", call);
@@ -139,7 +139,7 @@ TEST(auto_takes_the_gpu_only_if_it_is_faster)
     struct error error;
     assert_null(gpu_open(&(struct engine_options){.threads = 1000}, &error));
     assert_contains(error.text, "slower than the CPU");
-    if (FRINGE_SANITIZED)
+    if (TESTS_RUN_SLOWLY)
         return;
     setenv("STAND_IN_SPEED", "100000", 1);
     struct backend *gpu = gpu_open(&(struct engine_options){.threads = 1}, &error);

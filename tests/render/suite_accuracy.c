@@ -84,7 +84,7 @@ TEST(random_descents_match_mpfr)
     judged = 0, kernels_seen = 0;
     int views = 0, deep_views = 0;
     for (int round = 0; round < ROUNDS(24); round++) {
-        struct scene *scene = random_fractal(FRINGE_SANITIZED ? 5 * round : round);
+        struct scene *scene = random_fractal(TESTS_RUN_SLOWLY ? 5 * round : round);
         for (int step = 0; step < 44; step++) {
             if (step % 4 == 0) {
                 check_view(scene, 12);
@@ -140,7 +140,7 @@ TEST(both_sides_of_each_change_of_type_match_mpfr)
             judged = 0;
             scene->radius = wide_exp2(pixels[i / 2] + log2(HEIGHT / 2.0) + (i % 2 ? 0.6 : -0.6));
             check_view(scene, ROUNDS(4));
-            assert_true(judged > 0 || FRINGE_SANITIZED);
+            assert_true(judged > 0 || TESTS_RUN_SLOWLY);
         }
         scene_destroy(scene);
     }
@@ -149,7 +149,7 @@ TEST(both_sides_of_each_change_of_type_match_mpfr)
 TEST(a_view_at_1e_10000_matches_mpfr)
 {
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "1",
-                                     FRINGE_SANITIZED ? "1e-2000" : "1e-10000", 16, 10, 40000);
+                                     TESTS_RUN_SLOWLY ? "1e-2000" : "1e-10000", 16, 10, 40000);
     judged = 0;
     check_view(scene, 1);
     assert_int_equal(judged, 1);

@@ -137,17 +137,22 @@ TEST(counts_pass_two_billion)
     assert_true(period > 2000);
     struct engine *engine = engine_create(&(struct engine_options){0}, &error);
     struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = 3000000 * period},
+    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = 2000000 * period},
                             &watch, &error));
-    /* Bisecting towards the edge of the set finds ever slower escapes. */
-    struct batch batch = batch_create(1);
+    /* Closing in on the edge of the set finds ever slower escapes. */
+    enum { POINTS = 8 };
+    struct batch batch = batch_create(POINTS);
     int64_t slowest = 0;
-    for (double inside = 0, outside = 1; slowest <= INT32_MAX && outside - inside > 1e-12;) {
-        batch.points[0] = (struct point){(inside + outside) / 2, 0},
-        batch.samples[0].count = SAMPLE_FRESH;
+    for (double inside = 0, step = 1; slowest <= INT32_MAX && step > 1e-12;) {
+        step /= POINTS;
+        for (int i = 0; i < POINTS; i++)
+            batch.points[i] = (struct point){inside + (i + 1) * step, 0},
+            batch.samples[i].count = SAMPLE_FRESH;
         assert_true(engine_run_batch(engine, &plan, &batch, &watch, &error));
-        *(batch.samples[0].count < 0 ? &inside : &outside) = batch.points[0].x;
-        slowest = MAX(slowest, batch.samples[0].count);
+        for (int i = 0; i < POINTS; i++) {
+            inside = batch.samples[i].count < 0 ? batch.points[i].x : inside;
+            slowest = MAX(slowest, batch.samples[i].count);
+        }
     }
     assert_true(slowest > INT32_MAX);
     batch_free(&batch);

@@ -83,6 +83,55 @@ TEST(rows_are_mirrored_only_where_they_really_mirror)
     }
 }
 
+struct samples {
+    struct sample all[2 * 11][2 * 9];
+};
+
+static void take_samples(void *context, const struct row *row)
+{
+    struct samples *samples = context;
+    for (int down = 0; down < 2; down++)
+        memcpy(samples->all[2 * row->y + down], row->samples + down * 2 * 9,
+               sizeof samples->all[0]);
+}
+
+TEST(mirrored_samples_are_those_of_their_own_points)
+{
+    struct error error;
+    struct watch watch = {0};
+    struct engine *engine = engine_create(&(struct engine_options){0}, &error);
+    for (int round = 0; round < 2 * FORMULA_COUNT; round++) {
+        struct scene *scene = scene_make((enum formula)(round / 2), "-0.3",
+                                         round % 2 ? "0.5" : "-0.5", "1.375", 9, 11, 60);
+        struct plan plan;
+        struct plan_request request = {
+            .limit = 60, .outputs = OUTPUT_FRACTION | OUTPUT_SLOPE, .oversample = 2};
+        struct samples samples;
+        assert_true(engine_plan(engine, &plan, scene, request, &watch, &error));
+        assert_true(region_render(engine, &plan, scene,
+                                  &(struct region){0, 0, 9, 11, 2, take_samples, &samples}, &watch,
+                                  &error));
+        struct picture direct = {batch_create(18 * 22)};
+        for (int y = 0, i = 0; y < 22; y++)
+            for (int x = 0; x < 18; x++, i++) {
+                direct.batch.points[i] = (struct point){(x - 8.5) / 2, (y - 10.5) / 2};
+                direct.batch.samples[i].count = SAMPLE_FRESH;
+            }
+        assert_true(engine_run_batch(engine, &plan, &direct.batch, &watch, &error));
+        for (int i = 0; i < 18 * 22; i++) {
+            const struct sample *got = &samples.all[i / 18][i % 18],
+                                *wanted = &direct.batch.samples[i];
+            assert_int_equal(sample_count(got, scene->formula, 60),
+                             sample_count(wanted, scene->formula, 60));
+            if (wanted->count >= 0 && scene->formula != FORMULA_TOWER && wanted->detail & 0x7fff)
+                assert_int_equal(got->detail, wanted->detail);
+        }
+        batch_free(&direct.batch);
+        scene_destroy(scene);
+    }
+    engine_destroy(engine);
+}
+
 TEST(the_automatic_limit_leaves_no_blob)
 {
     struct scene *scenes[] = {
@@ -117,6 +166,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(counts_are_the_same_however_the_work_is_shared),
         cmocka_unit_test(rows_are_mirrored_only_where_they_really_mirror),
+        cmocka_unit_test(mirrored_samples_are_those_of_their_own_points),
         cmocka_unit_test(the_automatic_limit_leaves_no_blob),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

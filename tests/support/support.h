@@ -22,8 +22,8 @@
             fail_msg("\"%s\" lacks \"%s\"", text, part);                                           \
     } while (0)
 
-/* Under a sanitizer, the tests that only repeat themselves do fewer rounds. */
-#define ROUNDS(full) (FRINGE_SANITIZED ? ((full) + 3) / 4 : (full))
+/* Under a sanitizer or an emulator, the tests that only repeat themselves do fewer rounds. */
+#define ROUNDS(full) (TESTS_RUN_SLOWLY ? ((full) + 3) / 4 : (full))
 
 /* The same numbers on every run. */
 void random_seed(uint64_t seed);

@@ -67,7 +67,7 @@ TEST(the_shader_agrees_with_the_headless_colours)
                                         "basins steps",
                                         "tour far-island",
                                         "mapping log"};
-    for (size_t i = 0; i < COUNT_OF(steps) - (FRINGE_SANITIZED ? 2 : 0); i++) {
+    for (size_t i = 0; i < COUNT_OF(steps) - (TESTS_RUN_SLOWLY ? 2 : 0); i++) {
         command_run(window, steps[i]);
         assert_screen_matches_headless();
     }

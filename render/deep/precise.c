@@ -16,7 +16,7 @@ struct precise {
     bool negative[2];
     mp_limb_t *addend[2];  /* c, in two's complement */
     mp_limb_t *squares[3]; /* twice as long */
-    mp_limb_t *sum;
+    mp_limb_t *sum, *scratch;
 };
 
 static mp_size_t limbs_for(int64_t bits)
@@ -44,10 +44,10 @@ struct precise *precise_create(const struct scene *scene, const mpfr_t start[2],
     struct precise *p = allocate(1, sizeof *p);
     p->formula = scene->formula, p->power = scene->power;
     mp_size_t size = p->size = p->used = limbs_for(most_bits);
-    mp_limb_t *limbs = allocate(11 * (size_t)size, sizeof *limbs);
+    mp_limb_t *limbs = allocate(12 * (size_t)size, sizeof *limbs);
     for (int i = 0; i < 3; i++)
         p->squares[i] = limbs + 2 * size * i;
-    p->sum = limbs + 6 * size;
+    p->sum = limbs + 6 * size, p->scratch = limbs + 11 * size;
     for (int i = 0; i < 2; i++) {
         mpfr_inits2(size * GMP_NUMB_BITS, p->z[i], p->c[i], p->w[i], p->t[i], NULL);
         decimal_widen(p->c[i], c[i], size * GMP_NUMB_BITS);
@@ -72,11 +72,28 @@ void precise_destroy(struct precise *p)
     free(p);
 }
 
-/* Returns the `count` limbs of a^2 that line up with a. */
-static mp_limb_t *fixed_square(mp_limb_t *product, const mp_limb_t *a, mp_size_t count)
+/* a^2, right from limb count - 1 up. The lowest third of a matters only against its highest, which
+ * saves a third of the work. Below this many limbs, the extra calls would cost as much. */
+enum { SHORT_SQUARE_LIMBS = 14 };
+
+static void square_top(mp_limb_t *product, const mp_limb_t *a, mp_size_t count, mp_limb_t *scratch)
 {
+    mp_size_t low = count < SHORT_SQUARE_LIMBS ? 0 : (count - 2) / 3, top = low + 2;
+    mpn_sqr(product + 2 * low, a + low, count - low);
+    if (!low)
+        return;
+    mp_limb_t *at = product + count - top, *above = at + top + low;
+    mpn_mul(scratch, a + count - top, top, a, low);
+    mpn_add_1(above, above, product + 2 * count - above, mpn_addmul_1(at, scratch, top + low, 2));
+}
+
+/* Returns the limbs of a^2 that line up with a. */
+static mp_limb_t *fixed_square(const struct precise *p, int which, const mp_limb_t *a)
+{
+    mp_limb_t *product = p->squares[which];
+    mp_size_t count = p->used;
     bool fraction = a[count - 1] == 0; /* most iterates are below 1, which saves a limb */
-    mpn_sqr(product, a, count - fraction);
+    square_top(product, a, count - fraction, p->scratch);
     if (fraction)
         product[2 * count - 2] = 0;
     return product + count - 1;
@@ -91,9 +108,8 @@ static void fixed_step(struct precise *p, mp_size_t count)
     p->used = count;
 
     mpn_add_n(p->sum, x, y, count);
-    mp_limb_t *xx = fixed_square(p->squares[0], x, count),
-              *yy = fixed_square(p->squares[1], y, count);
-    mp_limb_t *cross = fixed_square(p->squares[2], p->sum, count);
+    mp_limb_t *xx = fixed_square(p, 0, x), *yy = fixed_square(p, 1, y);
+    mp_limb_t *cross = fixed_square(p, 2, p->sum);
     mpn_sub_n(cross, cross, xx, count);
     mpn_sub_n(cross, cross, yy, count); /* 2|xy| */
 

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { ROUNDS = 5 };
+enum { ROUNDS = 3 };
 
 static double norm(double complex z)
 {

@@ -5,7 +5,7 @@
 
 #include <unistd.h>
 
-enum { ROUNDS = 21, FRAMES = 500 };
+enum { ROUNDS = 21, FRAMES = 300 };
 
 static struct snapshot snapshot;
 

@@ -69,6 +69,14 @@ void bench_latency(const char *deep)
     snapshot_free(&snapshot);
 }
 
+static void charge(double costs[2][FRAMES], int frame, int sign)
+{
+    struct timespec own;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &own);
+    costs[0][frame] += sign * 1000 * clock_seconds();
+    costs[1][frame] += sign * (1000 * (double)own.tv_sec + 1e-6 * (double)own.tv_nsec);
+}
+
 void bench_window(const char *deep)
 {
     if (!getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY")) {
@@ -78,9 +86,10 @@ void bench_window(const char *deep)
     struct window *window = drive_open(deep, 1920, 1080);
     while (pane_phase(&window->pane) < PHASE_REFINING)
         drive_frame(window);
-    double costs[FRAMES];
+    /* By the clock, which counts the time that the render threads take the core; and by its own. */
+    double costs[2][FRAMES] = {{0}};
     for (int i = 0; i < FRAMES; i++) {
-        double began = clock_seconds();
+        charge(costs, i, -1);
         if (i % 40 == 0 || i % 40 == 20)
             drive_button(window, SDL_BUTTON_LEFT, i % 40 == 0);
         drive_move(window, 900 + 3 * (i % 20), 500 + i % 7);
@@ -89,15 +98,18 @@ void bench_window(const char *deep)
         for (SDL_Event event; SDL_PollEvent(&event);)
             window_handle(window, &event);
         window_update(window);
-        costs[i] = clock_seconds() - began;
+        charge(costs, i, 1);
         window_upload(window);
-        began = clock_seconds();
+        charge(costs, i, -1);
         window_arrange(window);
-        costs[i] = 1000 * (costs[i] + clock_seconds() - began);
+        charge(costs, i, 1);
         window_present(window);
     }
-    bench_report("event loop's own work in a frame, median", bench_median(costs, FRAMES), "ms", "");
-    bench_report("event loop's own work in a frame, 99th percentile", costs[FRAMES * 99 / 100],
-                 "ms", "4");
+    for (int own = 0; own < 2; own++) {
+        bench_report(own ? "event loop's part of a frame, CPU time, median"
+                         : "event loop's part of a frame, elapsed, median",
+                     bench_median(costs[own], FRAMES), "ms", "");
+        bench_report("the same, 99th percentile", costs[own][FRAMES * 99 / 100], "ms", "4");
+    }
     window_close(window);
 }

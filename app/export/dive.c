@@ -8,11 +8,23 @@
 /* The location slides from its place in the home view to the middle over this many doublings. */
 #define CENTRING_DOUBLINGS 4
 
+/* Coats of colour to a doubling. Fading between tones that are far apart would wash the colours
+ * out. */
+enum { COATS = 4 };
+
 struct key {
-    int64_t level;        /* doublings above the location; -1 if unused */
-    int width, height;    /* in samples */
-    uint16_t *own, *next; /* linear RGB in this keyframe's tone, and in the next deeper one's */
-    bool joined;          /* the deeper keyframe has been copied into the middle of `next` */
+    int64_t level;     /* doublings above the location; -1 if unused */
+    int width, height; /* in samples */
+    struct sample *samples;
+    struct survey survey;
+};
+
+/* A keyframe in linear RGB, as it looks `step` coats of the way to the next deeper one. */
+struct coat {
+    int64_t level; /* -1 if unused */
+    int step;
+    uint16_t *light;
+    const struct key *outer, *inner; /* these and the paints only while it is being made */
     struct paint paints[2];
 };
 
@@ -28,15 +40,13 @@ struct dive {
     struct watch *watch;
     struct plan_request request;
     double doublings;
-    struct point start; /* the home view's centre, in its pixels from the location */
-    struct key keys[2]; /* by level % 2 */
-    struct {
-        int64_t level;
-        struct survey survey;
-    } surveys[4]; /* by level % 4 */
+    struct point start;   /* the home view's centre, in its pixels from the location */
+    struct key keys[2];   /* by level % 2 */
+    struct coat coats[2]; /* by step % 2 */
 
     /* The frame in hand. */
     const struct key *key;
+    const uint16_t *early, *late;
     float fade;
     struct taps *columns, *rows;
     uint8_t *rgb;
@@ -90,18 +100,14 @@ void dive_view(const struct dive *dive, double share, struct scene *scene)
     view_pan(scene, offset_at(dive, level));
 }
 
-static const struct survey *survey_at(struct dive *dive, int64_t level, struct error *error)
+static bool survey_at(struct dive *dive, int64_t level, struct survey *survey, struct error *error)
 {
-    struct survey *survey = &dive->surveys[level % 4].survey;
-    if (dive->surveys[level % 4].level == level)
-        return survey;
     struct scene scene;
     scene_init(&scene);
     view_at(dive, (double)level, &scene);
     bool done = survey_run(survey, dive->engine, &scene, dive->request, dive->watch, error);
     scene_free(&scene);
-    dive->surveys[level % 4].level = done ? level : -1;
-    return done ? survey : NULL;
+    return done;
 }
 
 struct dive *dive_create(const struct location *location, struct engine *engine,
@@ -119,11 +125,11 @@ struct dive *dive_create(const struct location *location, struct engine *engine,
                           .doublings = dive_doublings(scene),
                           .start = find_start(scene, &radius),
                           .keys = {{.level = -1}, {.level = -1}},
-                          .surveys = {{.level = -1}, {.level = -1}, {.level = -1}, {.level = -1}},
+                          .coats = {{.level = -1}, {.level = -1}},
                           .columns = allocate((size_t)scene->width, sizeof *dive->columns),
                           .rows = allocate((size_t)scene->height, sizeof *dive->rows)};
     /* The deepest view comes first, so that its reference orbit serves the whole dive. */
-    if (survey_at(dive, 0, error))
+    if (survey_at(dive, 0, &(struct survey){0}, error))
         return dive;
     dive_destroy(dive);
     return NULL;
@@ -134,8 +140,8 @@ void dive_destroy(struct dive *dive)
     if (!dive)
         return;
     for (int i = 0; i < 2; i++) {
-        free(dive->keys[i].own);
-        free(dive->keys[i].next);
+        free(dive->keys[i].samples);
+        free(dive->coats[i].light);
     }
     free(dive->columns);
     free(dive->rows);
@@ -145,12 +151,10 @@ void dive_destroy(struct dive *dive)
 static void take_row(void *context, const struct row *row)
 {
     const struct key *key = context;
-    for (int down = 0; down < 2; down++) {
-        size_t at = 3 * ((size_t)(2 * row->y + down) * (size_t)key->width + 2 * (size_t)row->x);
-        const struct sample *samples = row->samples + (size_t)down * 2 * (size_t)row->width;
-        paint_light(&key->paints[0], samples, 2 * row->width, key->own + at);
-        paint_light(&key->paints[1], samples, 2 * row->width, key->next + at);
-    }
+    size_t across = 2 * (size_t)row->width;
+    for (size_t down = 0; down < 2; down++)
+        memcpy(key->samples + (2 * (size_t)row->y + down) * (size_t)key->width + 2 * (size_t)row->x,
+               row->samples + down * across, across * sizeof *key->samples);
 }
 
 static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
@@ -158,9 +162,8 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     struct key *key = &dive->keys[level % 2];
     if (key->level == level)
         return key;
-    const struct survey *own = survey_at(dive, level, error),
-                        *next = own ? survey_at(dive, MAX(level - 1, 0), error) : NULL;
-    if (!next)
+    key->level = -1;
+    if (!survey_at(dive, level, &key->survey, error))
         return NULL;
 
     /* It has a margin for the sliding, and even sides so that its middle lies between samples. */
@@ -173,18 +176,11 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     scene.radius = wide_times(scene.radius, (double)height / scene.height);
     scene.width = width, scene.height = height;
 
-    size_t values = (size_t)12 * (size_t)width * (size_t)height;
-    *key = (struct key){-1,
-                        2 * width,
-                        2 * height,
-                        reallocate(key->own, values, sizeof *key->own),
-                        reallocate(key->next, values, sizeof *key->next),
-                        false,
-                        {paint_make(&dive->location->look, &scene, own),
-                         paint_make(&dive->location->look, &scene, next)}};
-    key->paints[1].limit = own->limit;
+    key->width = 2 * width, key->height = 2 * height;
+    key->samples =
+        reallocate(key->samples, (size_t)key->width * (size_t)key->height, sizeof *key->samples);
     struct plan_request request = dive->request;
-    request.limit = own->limit;
+    request.limit = key->survey.limit;
     struct plan plan;
     struct region region = {0, 0, width, height, 2, take_row, key, NULL, 0, 0};
     if (engine_plan(dive->engine, &plan, &scene, request, dive->watch, error) &&
@@ -194,22 +190,44 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     return key->level == level ? key : NULL;
 }
 
-/* Makes the end of one doubling exactly the start of the next. */
-static void join_keys(struct key *outer, const struct key *inner)
+/* The deeper keyframe fades in over the middle, so that one doubling ends as the next begins. */
+CLONED static void coat_row(void *context, size_t y)
 {
-    size_t stride = 3 * (size_t)inner->width;
-    size_t left = (size_t)(outer->width / 2 - inner->width / 4),
-           top = (size_t)(outer->height / 2 - inner->height / 4);
-    for (size_t y = 0; y < (size_t)inner->height / 2; y++) {
-        const uint16_t *from = inner->own + 2 * y * stride;
-        uint16_t *to = outer->next + 3 * ((top + y) * (size_t)outer->width + left);
-        for (int x = 0; x < inner->width / 2; x++, from += 6, to += 3)
-            for (size_t i = 0; i < 3; i++)
-                to[i] = (uint16_t)((from[i] + from[3 + i] + from[stride + i] +
-                                    from[stride + 3 + i] + 2) /
-                                   4);
-    }
-    outer->joined = true;
+    const struct coat *coat = context;
+    const struct key *outer = coat->outer, *inner = coat->inner;
+    uint16_t *to = coat->light + 3 * y * (size_t)outer->width;
+    paint_light(&coat->paints[0], outer->samples + y * (size_t)outer->width, outer->width, to);
+    size_t row = y - (size_t)(outer->height / 2 - inner->height / 4),
+           stride = 3 * (size_t)inner->width;
+    if (!coat->step || row >= (size_t)inner->height / 2)
+        return;
+    uint16_t *pair = reallocate(NULL, 2 * stride, sizeof *pair);
+    paint_light(&coat->paints[1], inner->samples + 2 * row * (size_t)inner->width, 2 * inner->width,
+                pair);
+    to += 3 * (outer->width / 2 - inner->width / 4);
+    for (const uint16_t *from = pair; from < pair + stride; from += 6, to += 3)
+        for (size_t i = 0; i < 3; i++) {
+            int sum = from[i] + from[3 + i] + from[stride + i] + from[stride + 3 + i];
+            to[i] = (uint16_t)((4 * to[i] * (COATS - coat->step) + sum * coat->step) / (4 * COATS));
+        }
+    free(pair);
+}
+
+static const uint16_t *coat_at(struct dive *dive, const struct key *outer, const struct key *inner,
+                               int step)
+{
+    struct coat *coat = &dive->coats[step % 2];
+    if (coat->level == outer->level && coat->step == step)
+        return coat->light;
+    coat->level = outer->level, coat->step = step, coat->outer = outer, coat->inner = inner;
+    coat->light = reallocate(coat->light, 3 * (size_t)outer->width * (size_t)outer->height,
+                             sizeof *coat->light);
+    struct tone tone = tone_mix(&outer->survey.tone, &inner->survey.tone, (double)step / COATS);
+    for (int i = 0; i < 2; i++)
+        coat->paints[i] = paint_make(&dive->location->look, &dive->location->scene,
+                                     &(struct survey){(i ? inner : outer)->survey.limit, tone});
+    engine_for_each(dive->engine, (size_t)outer->height, coat_row, coat);
+    return coat->light;
 }
 
 static void set_taps(struct taps *taps, int pixels, int samples, double offset, double step)
@@ -233,7 +251,7 @@ CLONED static void resample_row(void *context, size_t y)
     float *sums = allocate(count + 3 * (size_t)width, sizeof *sums), *light = sums + count;
     for (int k = 0; k < 3; k++) {
         size_t at = (size_t)(dive->rows[y].first + k) * stride + 3 * (size_t)first;
-        const uint16_t *own = dive->key->own + at, *next = dive->key->next + at;
+        const uint16_t *own = dive->early + at, *next = dive->late + at;
         float weight = dive->rows[y].weights[k] / FULL_LIGHT, late = weight * dive->fade,
               early = weight - late;
         for (size_t i = 0; i < count && weight > 0; i++)
@@ -254,21 +272,21 @@ bool dive_frame(struct dive *dive, double share, uint8_t *rgb, struct error *err
 {
     double level = dive->doublings * (1 - share);
     int64_t above = (int64_t)ceil(level);
-    struct key *key = key_at(dive, above, error);
-    if (key && above > 0 && !key->joined) {
-        const struct key *inner = key_at(dive, above - 1, error);
-        if (inner)
-            join_keys(key, inner);
-    }
-    if (!key || (above > 0 && !key->joined))
+    const struct key *key = key_at(dive, above, error);
+    const struct key *inner = key && above > 0 ? key_at(dive, above - 1, error) : key;
+    if (!inner)
         return false;
+    double coats = ((double)above - level) * COATS;
+    int coat = MIN((int)coats, COATS - 1);
+    dive->early = coat_at(dive, key, inner, coat);
+    dive->late = above > 0 ? coat_at(dive, key, inner, coat + 1) : dive->early;
 
     const struct scene *scene = &dive->location->scene;
     struct point offset = offset_at(dive, level);
     double step = exp2(level - (double)above + 1);
     set_taps(dive->columns, scene->width, key->width, offset.x, step);
     set_taps(dive->rows, scene->height, key->height, offset.y, step);
-    dive->key = key, dive->fade = (float)((double)above - level), dive->rgb = rgb;
+    dive->key = key, dive->fade = (float)(coats - coat), dive->rgb = rgb;
     engine_for_each(dive->engine, (size_t)scene->height, resample_row, dive);
     return watch_check(dive->watch, error);
 }

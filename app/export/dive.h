@@ -1,13 +1,13 @@
 /* The frames of a zoom from the home view to a location, resampled from keyframes.
  *
  * A keyframe is rendered at each halving of the radius, with 2x2 samples to a pixel. It is coloured
- * twice, in its own tone and in the next one's, and the frames between fade from one to the other:
- * so neither the colours nor the iteration limit ever jump. */
+ * several times on the way from its own tone to the next one's, and the frames fade from each coat
+ * to the next: so neither the colours nor the iteration limit ever jump. */
 #pragma once
 
 #include "app/location.h"
 
-/* Two keyframes are held in memory, at 48 bytes a pixel each. */
+/* Two keyframes and two coats are held in memory: 176 bytes a pixel. */
 enum { DIVE_MAX_PIXELS = 7680 * 4320 };
 
 struct dive;

@@ -211,32 +211,44 @@ INLINED void paint_run(const struct paint *paint, const struct sample *samples, 
     }
 }
 
+INLINED void paint_plain(const struct paint *paint, const struct sample *samples, int pixels,
+                         uint8_t *rgb)
+{
+    struct run run;
+    paint_run(paint, samples, pixels, &run);
+    for (int x = 0; x < pixels; x++) {
+        rgb[3 * x] = (uint8_t)(int)(run.rgb[0][x] + 0.5F);
+        rgb[3 * x + 1] = (uint8_t)(int)(run.rgb[1][x] + 0.5F);
+        rgb[3 * x + 2] = (uint8_t)(int)(run.rgb[2][x] + 0.5F);
+    }
+}
+
+INLINED void paint_averaged(const struct paint *paint, const struct sample *samples, size_t stride,
+                            int oversample, int pixels, uint8_t *rgb)
+{
+    struct run run = {0};
+    float light[3 * RUN] = {0}, share = 1 / (float)(oversample * oversample);
+    need_light_tables();
+    for (int down = 0; down < oversample; down++) {
+        paint_run(paint, samples + (size_t)down * stride, pixels * oversample, &run);
+        for (int x = 0, i = 0; x < pixels; x++)
+            for (int across = 0; across < oversample; across++, i++)
+                for (int part = 0; part < 3; part++)
+                    light[3 * x + part] += share * light_from_srgb(run.rgb[part][i]);
+    }
+    light_to_srgb(light, 3 * pixels, rgb);
+}
+
 CLONED void paint_row(const struct paint *paint, const struct sample *samples, size_t stride,
                       int oversample, int width, uint8_t *rgb)
 {
-    struct run run;
-    need_light_tables();
-    for (int first = 0, pixels; first < width; first += pixels, rgb += 3 * pixels) {
+    for (int first = 0, pixels; first < width; first += pixels) {
         pixels = MIN(width - first, RUN / oversample);
-        if (oversample == 1) {
-            paint_run(paint, samples + first, pixels, &run);
-            for (int x = 0; x < pixels; x++) {
-                rgb[3 * x] = (uint8_t)(int)(run.rgb[0][x] + 0.5F);
-                rgb[3 * x + 1] = (uint8_t)(int)(run.rgb[1][x] + 0.5F);
-                rgb[3 * x + 2] = (uint8_t)(int)(run.rgb[2][x] + 0.5F);
-            }
-            continue;
-        }
-        float light[3 * RUN] = {0}, share = 1 / (float)(oversample * oversample);
-        for (int down = 0; down < oversample; down++) {
-            paint_run(paint, samples + (size_t)down * stride + (size_t)(first * oversample),
-                      pixels * oversample, &run);
-            for (int x = 0, i = 0; x < pixels; x++)
-                for (int across = 0; across < oversample; across++, i++)
-                    for (int part = 0; part < 3; part++)
-                        light[3 * x + part] += share * light_from_srgb(run.rgb[part][i]);
-        }
-        light_to_srgb(light, 3 * pixels, rgb);
+        if (oversample == 1)
+            paint_plain(paint, samples + first, pixels, rgb + 3 * first);
+        else
+            paint_averaged(paint, samples + first * oversample, stride, oversample, pixels,
+                           rgb + 3 * first);
     }
 }
 

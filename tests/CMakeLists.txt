@@ -42,7 +42,7 @@ if(FRINGE_NVCC)
     gpu/stand_in/kernels_64.c gpu/stand_in/memory.c gpu/stand_in/queue.c)
   target_include_directories(stand_in SYSTEM PRIVATE ${FRINGE_CUDA_HEADERS})
   target_compile_options(stand_in PRIVATE -O1 -fno-semantic-interposition)
-  # It only ever runs here, and a library call for each FMA would triple its time.
+  # It only ever runs here, and a library call for each FMA would slow it.
   include(CheckCSourceRuns)
   check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"fma\"); }" HOST_HAS_FMA)
   target_compile_options(stand_in PRIVATE $<$<BOOL:${HOST_HAS_FMA}>:-mfma>)

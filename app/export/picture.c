@@ -9,7 +9,7 @@
 
 enum {
     STRIP_PIXELS = 1 << 22,
-    /* Beyond this, run-length coding: three times as fast, for files a third larger. */
+    /* Beyond this, run-length coding: faster, for somewhat larger files. */
     FAST_PNG_PIXELS = 1 << 25
 };
 

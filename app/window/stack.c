@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { UPLOAD_BYTES = 32 << 20 }; /* a frame's worth: 2 ms on a slow bus */
+enum { UPLOAD_BYTES = 32 << 20 }; /* a frame's worth */
 
 static int tile_count(const struct layer *layer)
 {

@@ -94,7 +94,7 @@ KERNEL_APART void block_run_newton(struct block *block, const struct params *par
 }
 
 /* Takes a polynomial's fresh lanes through the steps that newton_move would find nothing to say
- * about, at half its cost. Each lane stops before the first step that might be otherwise. The
+ * about, at less cost. Each lane stops before the first step that might be otherwise. The
  * bounds lie well inside newton_move's, given that the roots are within PROGRAM_MAX_COEFFICIENT. */
 KERNEL void block_glide(struct block *block, const struct program *program, int most_steps)
 {

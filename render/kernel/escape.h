@@ -132,7 +132,7 @@ KERNEL bool mark_is_due(int64_t before, int64_t after)
     return (before ^ after) > before;
 }
 
-/* ln a to 3e-8, which is all that a sample's fraction holds, at a third of the library's cost. */
+/* ln a to 3e-8, which is all that a sample's fraction holds, and cheaper than the library's. */
 KERNEL real rough_log(real a)
 {
     real exponent = real_exponent(a * (scalar)1.4142135623730951);

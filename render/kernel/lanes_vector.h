@@ -189,7 +189,7 @@ KERNEL real real_min(real a, real b)
         result[lane] = (expression);                                                               \
     return result
 
-/* a b + c. A processor without FMA rounds twice: emulating it would take 100 times as long. */
+/* a b + c. A processor without FMA rounds twice: emulating it would be far too slow. */
 KERNEL real real_fma(real a, real b, real c)
 {
 #if VECTOR_BYTES > 16

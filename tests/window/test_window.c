@@ -164,8 +164,11 @@ TEST(a_formula_stops_zooming_where_its_precision_ends)
 
 static void drop(Uint32 type, const char *text)
 {
-    SDL_PushEvent(&(SDL_Event){.drop = {.type = type, .file = (SDL_strdup)(text)}});
-    drive_settle(window);
+    size_t size = strlen(text) + 1;
+    SDL_Event event = {.drop = {.type = type}};
+    event.drop.file = memcpy(SDL_malloc(size), text, size);
+    window_handle(window, &event); /* which frees it */
+    drive_settle(window);          /* NOLINT(clang-analyzer-unix.Malloc) */
 }
 
 TEST(dropped_files_open)

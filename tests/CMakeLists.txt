@@ -104,3 +104,9 @@ set_source_files_properties(bench/rates.c PROPERTIES COMPILE_OPTIONS -ffp-contra
 
 # The longest start first, so that no core waits at the end.
 set_tests_properties(desktop kernels export window PROPERTIES COST 60)
+
+if(FRINGE_SANITIZE MATCHES address)
+  foreach(program fringe-window test_window soak)
+    target_sources(${program} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/window/keep_loaded.c)
+  endforeach()
+endif()

@@ -117,6 +117,7 @@ bool engine_plan(struct engine *engine, struct plan *plan, const struct scene *s
                  struct plan_request request, struct watch *watch, struct error *error)
 {
     request.slow_doubles = backend_for(engine, KERNEL_DEEP_64)->slow_doubles;
+    request.simd = engine->options.simd;
     return plan_make(plan, &engine->planner, scene, &request, watch, error);
 }
 

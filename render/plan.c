@@ -1,5 +1,6 @@
 #include "render/plan.h"
 
+#include "render/cpu/cells.h"
 #include "render/expression.h"
 #include "render/view.h"
 
@@ -89,7 +90,7 @@ static bool plan_deep(struct plan *plan, struct planner *planner, const struct s
         int64_t horizon =
             request->exploring ? MAX(8 * request->limit, EXPLORING_HORIZON) : request->limit;
         int spare_bits = request->exploring && !scene->julia ? FARTHEST_BITS : 4;
-        struct reference_request wanted = {scene, horizon, spare_bits, narrow};
+        struct reference_request wanted = {scene, horizon, spare_bits, narrow, request->simd};
         planner_free(planner);
         if (!(planner->reference = reference_create(&wanted, watch, error)))
             return false;
@@ -116,6 +117,15 @@ static bool plan_deep(struct plan *plan, struct planner *planner, const struct s
     for (int i = 0; i < 2; i++)
         plan->params.origin[i] = wide_in_units(s.offset[i], plan->params.exponent);
     return true;
+}
+
+void plan_use_cells(struct plan *plan, struct point corner, int side)
+{
+    struct params *params = &plan->params;
+    /* Floats serve only views so wide that neighbours part at once. */
+    if (params->formula == FORMULA_MANDELBROT && params->power == 2 &&
+        plan->kernel != KERNEL_DIRECT_32 && !(params->outputs & OUTPUT_LAST))
+        params->cell_corner = corner, params->cell_side = side;
 }
 
 bool plan_make(struct plan *plan, struct planner *planner, const struct scene *scene,
@@ -149,6 +159,10 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
     params->leaps = !params->julia || hypot(params->constant[0], params->constant[1]) <=
                                           pow(radius, scene->power) - radius;
 
+    int side = CELL_SAMPLES / r.oversample;
+    /* A cell pays for itself only if the picture fills much of it. */
+    if (r.whole && 2 * MIN(scene->width, side) * MIN(scene->height, side) >= side * side)
+        plan_use_cells(plan, (struct point){-scene->width / 2.0, -scene->height / 2.0}, side);
     if (kernel == KERNEL_NEWTON)
         return expression_compile(&planner->program, scene->function, error);
     return kernel != KERNEL_DEEP_64 || plan_deep(plan, planner, scene, &r, watch, error);

@@ -17,8 +17,10 @@ struct plan_request {
     int64_t limit;
     int outputs;
     int oversample;    /* samples will be this many times closer than pixels; 0 means 1 */
+    bool whole;        /* every sample of the view is wanted, so cells will pay */
     bool exploring;    /* nearby views and higher limits will follow, so prepare for them */
     bool slow_doubles; /* prefer float32 perturbation to doubles */
+    enum simd simd;    /* for the reference orbit */
 };
 
 /* Zeroed is ready for use. One thread at a time. */
@@ -32,3 +34,5 @@ void planner_free(struct planner *planner);
 /* The scene has passed scene_check. The plan lasts until the planner's next call. */
 bool plan_make(struct plan *plan, struct planner *planner, const struct scene *scene,
                const struct plan_request *request, struct watch *watch, struct error *error);
+/* Lets the CPU start squares of this side together, if the plan's fractal allows it. */
+void plan_use_cells(struct plan *plan, struct point corner, int side);

@@ -20,9 +20,9 @@ static void trace_escape(struct trace *trace, const struct scene *scene, struct 
     int64_t bits =
         MAX(-view_narrow_pixel(scene).exponent, 0) * (scene->julia ? scene->power : 1) + 64;
     const struct scene *place = &at;
-    struct precise *orbit = scene->julia
-                                ? precise_create(scene, place->center, scene->constant, bits)
-                                : precise_create(scene, NULL, place->center, bits);
+    struct precise *orbit = precise_create(
+        &(struct precise_request){scene, scene->julia ? place->center : NULL,
+                                  scene->julia ? scene->constant : place->center, bits});
     scene_free(&at);
 
     /* A return counts when it is far closer than the cycle comes to 0, which sets its scale. As for

@@ -180,7 +180,7 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     key->samples =
         reallocate(key->samples, (size_t)key->width * (size_t)key->height, sizeof *key->samples);
     struct plan_request request = dive->request;
-    request.limit = key->survey.limit;
+    request.limit = key->survey.limit, request.whole = true;
     struct plan plan;
     struct region region = {0, 0, width, height, 2, take_row, key, NULL, 0, 0};
     if (engine_plan(dive->engine, &plan, &scene, request, dive->watch, error) &&

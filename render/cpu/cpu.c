@@ -41,6 +41,24 @@ bool simd_is_supported(enum simd simd)
     return simd == SIMD_AUTO || simd == SIMD_BASELINE;
 }
 
+static enum simd simd_choose(enum simd simd)
+{
+    while (simd == SIMD_AUTO || !simd_is_supported(simd))
+        simd++;
+    return simd;
+}
+
+digit_kernel *cpu_digit_kernel(enum simd simd)
+{
+    static digit_kernel *const digit_kernels[SIMD_COUNT] = {
+#ifdef __x86_64__
+        [SIMD_AVX512] = digits_avx512,
+        [SIMD_AVX2] = digits_avx2,
+#endif
+        [SIMD_BASELINE] = NULL};
+    return digit_kernels[simd_choose(simd)];
+}
+
 static bool cpu_suits(const struct backend *backend, enum kernel kernel)
 {
     (void)backend, (void)kernel;
@@ -55,7 +73,7 @@ static bool cpu_advance(struct backend *backend, int worker, const struct plan *
     /* Aligned by hand, because calloc leaves untouched pages unmapped and memset would not. */
     if (!cpu->scratch[worker])
         cpu->scratch[worker] = allocate(KERNEL_SCRATCH_BYTES + 64, 1);
-    char *scratch = cpu->scratch[worker] + (-(uintptr_t)cpu->scratch[worker] & 63);
+    char *scratch = vector_aligned(cpu->scratch[worker]);
 
     kernels[cpu->simd][plan->kernel](&plan->params, batch, scratch, watch);
     if (plan->kernel == KERNEL_DEEP_64 && plan->params.outputs & OUTPUT_ALL_LAST)
@@ -73,8 +91,7 @@ static void cpu_close(struct backend *backend)
 
 struct backend *cpu_open(enum simd simd, int threads)
 {
-    while (simd == SIMD_AUTO || !simd_is_supported(simd))
-        simd++;
+    simd = simd_choose(simd);
     struct cpu *cpu = allocate(1, sizeof *cpu);
     cpu->simd = simd;
     cpu->backend = (struct backend){.workers = threads ? threads : cpu_count(),

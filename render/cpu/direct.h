@@ -4,7 +4,7 @@
  * out to have escaped is rolled back and set aside, to be replayed step by step in full vectors. */
 #pragma once
 
-#include "render/cpu/pool.h"
+#include "render/cpu/start.h"
 
 /* A step is 4 instructions with 8 cycles of latency on two ports, so 4 vectors would just fill
  * them. AVX-512 has the registers for some slack. */
@@ -16,10 +16,13 @@ enum { FIRST_STEPS = 12, LONGEST_LEAP = 240 };
 struct direct {
     struct pool live, replay;
     struct holes holes;
-    int64_t bases[POOL_SIZE]; /* by pixel: its steps when it entered the replay pool */
+    /* By pixel: its steps, less the common ones while it is live. */
+    int64_t bases[POOL_SIZE];
     const struct params *params;
     struct batch batch;
-    int64_t steps; /* of every live pixel */
+    int64_t steps; /* that the live pixels have in common */
+    int64_t lead;  /* no live pixel's base is higher */
+    struct cells cells;
 };
 
 _Static_assert(sizeof(struct direct) <= KERNEL_SCRATCH_BYTES, "the scratch memory is too small");
@@ -34,7 +37,41 @@ KERNEL int leap_length(const struct direct *d)
                  : steps < 2000  ? 36
                  : steps < 10000 ? 60
                                  : LONGEST_LEAP;
-    return (int)MIN(d->params->leaps ? length : 1, d->params->limit - steps);
+    return (int)MIN(d->params->leaps ? length : 1, d->params->limit - d->lead - steps);
+}
+
+/* A vector of the replay pool, on its way. */
+struct replay {
+    struct orbit orbit, last; /* the last is at its escape */
+    cplx c;
+    real taken;
+    mask open, inside, live;
+};
+
+/* Writes out the pixels that ended, and makes the others live. */
+KERNEL void replay_finish(struct rule rule, struct direct *d, int at, const struct replay *r,
+                          bool first)
+{
+    const struct params *params = d->params;
+    struct pool *pool = &d->replay;
+    const uint32_t *pixels = pool->pixels + at;
+    if (first && !d->lead && at + LANES <= pool->count &&
+        pixels[LANES - 1] == pixels[0] + LANES - 1 && !(params->outputs & OUTPUT_LAST)) {
+        struct shade shade = escape_shading(params, r->last);
+        real count = real_select(r->inside, real_of(SAMPLE_INTERIOR),
+                                 real_select(r->live, real_of(SAMPLE_FRESH), r->taken));
+        samples_store(d->batch.samples + pixels[0], count, shade.fraction, shade.slope);
+    } else {
+        EACH_BIT (lane, mask_bits(r->inside))
+            d->batch.samples[pixels[lane]] = sample_without_count(SAMPLE_INTERIOR);
+        pool_emit(params, &d->batch, pixels, mask_bits(r->open & mask_not(r->live)), d->bases,
+                  r->taken, r->last);
+    }
+    if (mask_any(r->live)) {
+        pool_store_orbit(rule, pool, at, r->last);
+        pool_store(pool, FIELD_MARK, at, r->last.z);
+        pool_append(rule, &d->live, pool, at, mask_bits(r->live));
+    }
 }
 
 /* Steps the replay pool with a test each time. Pixels still bounded after `most` steps go live. */
@@ -44,40 +81,34 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
     struct pool *pool = &d->replay;
     real bailout = real_of((scalar)params->bailout);
     real source = real_of(params->julia ? 0 : (scalar)params->pixel);
-    for (int at = 0; at < pool->count; at += LANES) {
-        cplx c = pool_load(pool, FIELD_C, at);
-        struct orbit orbit = pool_load_orbit(rule, pool, at), last = orbit;
-        mask open = mask_before(at, pool->count), inside = mask_before(0, 0);
-        if (first && has_known_interior(params)) {
-            inside = open & in_known_interior(c);
-            open &= mask_not(inside);
+    for (int begin = 0; begin < pool->count; begin += REPLAY_GROUP * LANES) {
+        struct replay group[REPLAY_GROUP];
+        mask any = mask_before(0, 0);
+        UNROLLED
+        for (int v = 0; v < REPLAY_GROUP; v++) {
+            struct replay *r = &group[v];
+            int at = begin + v * LANES;
+            r->c = pool_load(pool, FIELD_C, at), r->taken = real_of(0);
+            r->last = r->orbit = pool_load_orbit(rule, pool, at);
+            r->open = mask_before(at, pool->count), r->inside = mask_before(0, 0);
+            if (first && has_known_interior(params))
+                r->inside = r->open & in_known_interior(r->c), r->open &= mask_not(r->inside);
+            any |= r->live = r->open & is_bounded(r->orbit.z, bailout);
         }
-        mask live = open & is_bounded(orbit.z, bailout);
-        real taken = real_of(0);
-        for (int step = 0; step < most && mask_any(live); step++) {
-            escape_step(rule, &orbit, c, source);
-            last = orbit_select(rule, live, orbit, last);
-            taken = real_select(live, taken + 1, taken);
-            live &= is_bounded(orbit.z, bailout);
+        for (int step = 0; step < most && mask_any(any); step++) {
+            any = mask_before(0, 0);
+            UNROLLED
+            for (int v = 0; v < REPLAY_GROUP; v++) {
+                struct replay *r = &group[v];
+                escape_step(rule, &r->orbit, r->c, source);
+                r->last = orbit_select(rule, r->live, r->orbit, r->last);
+                r->taken = real_select(r->live, r->taken + 1, r->taken);
+                any |= r->live &= is_bounded(r->orbit.z, bailout);
+            }
         }
-        const uint32_t *pixels = pool->pixels + at;
-        if (first && at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1 &&
-            !(params->outputs & OUTPUT_LAST)) {
-            struct shade shade = escape_shading(params, last);
-            taken = real_select(inside, real_of(SAMPLE_INTERIOR),
-                                real_select(live, real_of(SAMPLE_FRESH), taken));
-            samples_store(d->batch.samples + pixels[0], taken, shade.fraction, shade.slope);
-        } else {
-            EACH_BIT (lane, mask_bits(inside))
-                d->batch.samples[pixels[lane]] = sample_without_count(SAMPLE_INTERIOR);
-            pool_emit(params, &d->batch, pixels, mask_bits(open & mask_not(live)), d->bases, taken,
-                      last);
-        }
-        if (mask_any(live)) {
-            pool_store_orbit(rule, pool, at, last);
-            pool_store(pool, FIELD_MARK, at, last.z);
-            pool_append(rule, &d->live, pool, at, mask_bits(live));
-        }
+        UNROLLED
+        for (int v = 0; v < REPLAY_GROUP; v++)
+            replay_finish(rule, d, begin + v * LANES, &group[v], first);
     }
     pool->count = 0;
 }
@@ -91,7 +122,7 @@ KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned e
         int index = at + (int)lane;
         d->holes.at[d->holes.count++] = index;
         if (escaped >> lane & 1) {
-            d->bases[pool->pixels[index]] = d->steps;
+            d->bases[pool->pixels[index]] += d->steps;
             pool_copy(rule, &d->replay, d->replay.count++, pool, index);
         } else {
             d->batch.samples[pool->pixels[index]] = sample_without_count(SAMPLE_INTERIOR);
@@ -114,7 +145,8 @@ KERNEL void direct_leap(struct rule rule, struct direct *d, int length)
             orbits[v] = pool_load_orbit(rule, pool, first + v * LANES);
             c[v] = pool_load(pool, FIELD_C, first + v * LANES);
         }
-        for (int step = 0; step < length; step++) {
+        _Pragma("GCC unroll 4") for (int step = 0; step < length; step++)
+        {
             UNROLLED
             for (int v = 0; v < DIRECT_GROUP; v++)
                 escape_step(rule, &orbits[v], c[v], source);
@@ -146,84 +178,99 @@ KERNEL_APART void direct_leap_apart(struct rule rule, struct direct *d)
     WITH_CONSTANT_RULE(rule, direct_leap, d, leap_length(d));
 }
 
-/* Takes in the open pixels from `pixel` on that stand at the same step. Returns where it stopped.
- */
-KERNEL uint32_t direct_admit(struct rule rule, struct direct *d, uint32_t pixel)
+/* Sets out the batch's fresh pixels, through their first steps. */
+KERNEL void direct_start(struct rule rule, struct direct *d, const struct watch *watch)
 {
     const struct params params = *d->params; /* a copy, which no store can alias */
-    const struct batch batch = d->batch;
-    bool fresh = batch.samples[pixel].count == SAMPLE_FRESH;
-    struct pool *pool = fresh ? &d->replay : &d->live;
-    int64_t steps = fresh ? 0 : batch.progress[pixel].steps;
-    int count = 0;
-    for (; pixel + LANES <= batch.count && samples_are_fresh(batch.samples + pixel);
-         pixel += LANES, count += LANES) {
-        pool_store(pool, FIELD_C, count, places_load(&params, batch.points + pixel));
-        memset(d->bases + pixel, 0, LANES * sizeof *d->bases);
-        VECTORISED
-        for (uint32_t lane = 0; lane < LANES; lane++)
-            (pool->pixels + count)[lane] = pixel + lane;
-    }
-    for (; pixel < batch.count; pixel++) {
-        const struct progress *progress = &batch.progress[pixel];
-        if (!sample_is_open(&params, &batch.samples[pixel], progress))
-            continue;
-        if (batch.samples[pixel].count == SAMPLE_FRESH ? !fresh : fresh || progress->steps != steps)
-            break;
-        struct point point = batch.points[pixel];
-        pool_set(pool, FIELD_C, count, place_re(&params, point), place_im(&params, point));
-        if (!fresh) {
-            pool_resume(rule, pool, count, progress);
-            pool_set(pool, FIELD_MARK, count, progress->mark[0], progress->mark[1]);
-        }
-        d->bases[pixel] = 0;
-        pool->pixels[count++] = pixel;
-    }
+    struct pool *pool = &d->replay;
+    pool_take_fresh(pool, &params, &d->batch);
+    memset(d->bases, 0, d->batch.count * sizeof *d->bases);
     scalar seed = params.julia ? (scalar)params.pixel : 0;
-    for (int at = 0; at < count; at += LANES) {
-        struct orbit start = {params.julia ? pool_load(pool, FIELD_C, at) : cplx_of(0, 0),
-                              cplx_of(seed, 0), cplx_of(0, seed)};
-        if (fresh)
-            pool_store_orbit(rule, pool, at, start);
+    d->lead = 0;
+    for (int at = 0; at < pool->count; at += LANES) {
+        cplx place = pool_load(pool, FIELD_C, at);
+        struct orbit orbit = {params.julia ? place : cplx_of(0, 0), cplx_of(seed, 0),
+                              cplx_of(0, seed)};
+        if (REAL_BITS == 64 && params.cell_side > 0) {
+            unsigned bits = lanes_before(at, pool->count);
+            bits &= has_known_interior(&params) ? ~mask_bits(in_known_interior(place)) : bits;
+            struct start start =
+                cells_start(rule, &d->cells, d->batch.points, pool, at, bits, d->bases);
+            orbit = start.orbit, d->lead = MAX(d->lead, start.lead);
+        }
+        pool_store_orbit(rule, pool, at, orbit);
         if (params.julia)
             pool_store(pool, FIELD_C, at,
                        cplx_of((scalar)params.constant[0], (scalar)params.constant[1]));
     }
-    pool->count = count;
-    d->steps = steps;
-    if (fresh) {
-        d->steps = MIN(FIRST_STEPS, params.limit);
-        direct_replay(rule, d, (int)d->steps, true);
-    }
-    return pixel;
+    /* A cell that was cut short would give other roundings, so its pixels stay fresh. */
+    if (watch_stopped(watch))
+        pool->count = 0;
+    d->steps = MIN(FIRST_STEPS, params.limit - d->lead);
+    direct_replay(rule, d, (int)d->steps, true);
 }
 
-KERNEL void direct_suspend(struct rule rule, struct direct *d)
+/* Takes in the batch's pixels that were paused, or stopped at a lower limit. */
+KERNEL void direct_resume(struct rule rule, struct direct *d)
 {
-    int state = d->steps < d->params->limit ? SAMPLE_PAUSED : SAMPLE_LIMIT;
-    for (int at = 0; at < d->live.count; at++) {
-        uint32_t pixel = d->live.pixels[at];
-        struct progress *progress = &d->batch.progress[pixel];
-        pool_suspend(rule, &d->live, at, progress);
-        for (int i = 0; i < 2; i++)
-            progress->mark[i] = d->live.fields[FIELD_MARK + i][at];
-        progress->steps = d->steps;
-        d->batch.samples[pixel] = sample_without_count(state);
+    const struct params *params = d->params;
+    struct pool *pool = &d->live;
+    int64_t least = params->limit, most = 0;
+    for (uint32_t pixel = 0; pixel < d->batch.count; pixel++) {
+        const struct progress *progress = &d->batch.progress[pixel];
+        if (!sample_resumes(params, &d->batch.samples[pixel], progress))
+            continue;
+        int at = pool->count++;
+        struct point point = d->batch.points[pool->pixels[at] = pixel];
+        pool_set(pool, FIELD_C, at, params->julia ? params->constant[0] : place_re(params, point),
+                 params->julia ? params->constant[1] : place_im(params, point));
+        pool_set(pool, FIELD_MARK, at, progress->mark[0], progress->mark[1]);
+        pool_resume(rule, pool, at, progress);
+        least = MIN(least, progress->steps), most = MAX(most, progress->steps);
     }
-    d->live.count = 0;
+    for (int at = 0; at < pool->count; at++)
+        d->bases[pool->pixels[at]] = d->batch.progress[pool->pixels[at]].steps - least;
+    d->steps = least, d->lead = most - least;
+}
+
+/* Puts away the live pixels that are at the limit, or all of them. */
+KERNEL void direct_suspend(struct rule rule, struct direct *d, bool all)
+{
+    struct pool *pool = &d->live;
+    d->lead = 0;
+    for (int at = pool->count - 1; at >= 0; at--) {
+        uint32_t pixel = pool->pixels[at];
+        int64_t steps = d->bases[pixel] + d->steps;
+        if (!all && steps < d->params->limit) {
+            d->lead = MAX(d->lead, d->bases[pixel]);
+            continue;
+        }
+        struct progress *progress = &d->batch.progress[pixel];
+        pool_suspend(rule, pool, at, progress);
+        for (int i = 0; i < 2; i++)
+            progress->mark[i] = pool->fields[FIELD_MARK + i][at];
+        progress->steps = steps;
+        d->batch.samples[pixel] =
+            sample_without_count(steps < d->params->limit ? SAMPLE_PAUSED : SAMPLE_LIMIT);
+        pool_copy(rule, pool, at, pool, --pool->count);
+    }
 }
 
 KERNEL void direct_run(struct rule rule, struct direct *d, const struct watch *watch)
 {
-    for (uint32_t pixel = 0; pixel < d->batch.count && !watch_stopped(watch);) {
-        if (!sample_is_open(d->params, &d->batch.samples[pixel], &d->batch.progress[pixel])) {
-            pixel++;
-            continue;
+    /* Pixels that resume are far along and take long leaps, so they run apart from the fresh. */
+    for (int fresh = 0; fresh < 2; fresh++) {
+        if (fresh)
+            direct_start(rule, d, watch);
+        else
+            direct_resume(rule, d);
+        while (d->live.count) {
+            bool stopped = watch_stopped(watch);
+            if (stopped || d->steps + d->lead >= d->params->limit)
+                direct_suspend(rule, d, stopped);
+            else
+                direct_leap_apart(rule, d);
         }
-        pixel = direct_admit(rule, d, pixel);
-        while (d->live.count && d->steps < d->params->limit && !watch_stopped(watch))
-            direct_leap_apart(rule, d);
-        direct_suspend(rule, d);
         direct_replay(rule, d, LONGEST_LEAP, false);
     }
 }
@@ -235,7 +282,8 @@ KERNEL void direct_kernel(const struct params *params, const struct batch *batch
     struct rule rule = rule_of(params);
     d->params = params;
     d->live.count = d->replay.count = d->holes.count = 0;
-    for (uint32_t first = 0; first < batch->count; first += POOL_SIZE) {
+    cells_begin(&d->cells, params, watch);
+    for (uint32_t first = 0; first < batch->count && !watch_stopped(watch); first += POOL_SIZE) {
         d->batch = batch_part(batch, first, POOL_SIZE);
         WITH_COMMON_RULE(rule, direct_run, d, watch);
     }

@@ -38,4 +38,13 @@ DEFINE_KERNEL(newton)
 {
     settle_kernel(false, params, batch, watch);
 }
+
+#if VECTOR_BYTES > 16
+#include "render/cpu/digits.h"
+
+void ENTRY(digits)(const struct digit_orbit *orbit, int count, double fold)
+{
+    digits_kernel(orbit, count, fold);
+}
+#endif
 #endif

@@ -1,7 +1,7 @@
-/* The kernels as compiled for each instruction set. Private to the CPU back end. */
+/* The kernels as compiled for each instruction set. Private to render/cpu/ and render/deep/. */
 #pragma once
 
-#include "render/base.h"
+#include "render/cpu/cpu.h"
 #include "render/kernel/contract.h"
 
 /* Works until every pixel of the batch is closed or the watch is stopped. `scratch` is the calling
@@ -10,6 +10,34 @@ typedef void cpu_kernel(const struct params *params, const struct batch *batch, 
                         const struct watch *watch);
 
 enum { KERNEL_SCRATCH_BYTES = 3 << 20 };
+
+enum {
+    DIGIT_BITS = 21,
+    DIGIT_BASE = 1 << DIGIT_BITS,
+    MAX_DIGITS = 2000, /* a sum of this many products stays below 2^53 */
+    DIGIT_GRAIN = 8,   /* lengths are multiples of the widest vector */
+    DIGIT_PADDING = 32 /* zeros before each number; a grain more follow it */
+};
+
+/* Fixed-point numbers, most significant digit first. The first is the whole part. The others are
+ * whole numbers of either sign, and hardly more than half the base. */
+struct digit_orbit {
+    double *z[2], *c[2];
+    double *sum, *difference, *columns[2]; /* scratch */
+};
+
+/* x + iy becomes x^2 - y^2 + i fold xy + c, to `count` digits. */
+typedef void digit_kernel(const struct digit_orbit *orbit, int count, double fold);
+
+/* NULL for the baseline, where GMP is faster. */
+digit_kernel *cpu_digit_kernel(enum simd simd);
+digit_kernel digits_avx2, digits_avx512;
+
+/* The first address in a block that suits the widest vector. */
+static inline void *vector_aligned(void *block)
+{
+    return (char *)block + (-(uintptr_t)block & 63);
+}
 
 #define DECLARE_KERNELS(set)                                                                       \
     cpu_kernel direct_32_##set, direct_64_##set, deep_64_##set, tower_##set, newton_##set

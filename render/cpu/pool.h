@@ -24,6 +24,9 @@ enum {
     POOL_STRIDE = POOL_SIZE + 144
 };
 
+/* Vectors that take tested steps together. The tests fill some of a step's latency. */
+enum { REPLAY_GROUP = 2 };
+
 struct pool {
     _Alignas(64) scalar fields[FIELD_COUNT][POOL_STRIDE];
     uint32_t pixels[POOL_STRIDE]; /* indices into the batch */
@@ -102,6 +105,13 @@ KERNEL void pool_append(struct rule rule, struct pool *to, const struct pool *fr
 {
     int count = to->count;
     int fields = rule.slopes ? FIELD_COUNT : FIELD_BY_RE;
+    if (bits == lanes_before(0, LANES)) {
+        for (int field = 0; field < fields; field++)
+            real_store(&to->fields[field][count], real_load(&from->fields[field][at]));
+        memcpy(to->pixels + count, from->pixels + at, LANES * sizeof *to->pixels);
+        to->count = count + LANES;
+        return;
+    }
     for (int field = 0; field < fields; field++)
         real_store_packed(&to->fields[field][count], real_load(&from->fields[field][at]), bits);
     EACH_BIT (lane, bits)
@@ -193,6 +203,29 @@ KERNEL void samples_store(struct sample *samples, real count, real fraction, cpl
         words[2 * lane + 1] = (word)pack_detail(fields[2][lane], fields[3][lane]) << 32 |
                               float_bits((float)fields[1][lane]);
     }
+}
+
+/* Fills the pool with the places of the batch's fresh pixels. */
+KERNEL void pool_take_fresh(struct pool *pool, const struct params *params,
+                            const struct batch *batch)
+{
+    int count = 0;
+    uint32_t pixel = 0;
+    for (; pixel + LANES <= batch->count && samples_are_fresh(batch->samples + pixel);
+         pixel += LANES, count += LANES) {
+        pool_store(pool, FIELD_C, count, places_load(params, batch->points + pixel));
+        VECTORISED
+        for (uint32_t lane = 0; lane < LANES; lane++)
+            (pool->pixels + count)[lane] = pixel + lane;
+    }
+    for (; pixel < batch->count; pixel++) {
+        if (batch->samples[pixel].count != SAMPLE_FRESH)
+            continue;
+        struct point point = batch->points[pixel];
+        pool_set(pool, FIELD_C, count, place_re(params, point), place_im(params, point));
+        pool->pixels[count++] = pixel;
+    }
+    pool->count = count;
 }
 
 /* Up to `count` pixels of a batch, from `first`. */

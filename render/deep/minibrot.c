@@ -201,7 +201,8 @@ static void search_from(struct search *s, const struct scene *part)
     struct wide reach = wide_times(view_pixel(part), 2 * view_corner(part) * part->stretch);
     int64_t bits = MAX(-reach.exponent, 0) + 96;
     int64_t most = part->iterations == ITERATIONS_AUTO ? MAX_AUTO_PERIOD : part->iterations;
-    struct precise *orbit = precise_create(part, NULL, part->center, bits);
+    struct precise *orbit =
+        precise_create(&(struct precise_request){part, NULL, part->center, bits});
     struct matrix slope = complex_real(0), attraction = complex_real(1);
     struct wide z[2] = {wide_from(0), wide_from(0)};
     for (int64_t period = 1, tries = 0;
@@ -213,7 +214,7 @@ static void search_from(struct search *s, const struct scene *part)
         precise_get(orbit, z);
         struct wide size = complex_abs(complex_of(z)),
                     spread = wide_multiply(complex_abs(slope), reach);
-        if (wide_double(size) > 1e4 || attraction.exponent < -2 * bits ||
+        if (wide_double(size) > fmin(part->escape_radius, 1e4) || attraction.exponent < -2 * bits ||
             (has_minibrot(s) && period >= s->best.period))
             break;
         watch_report(s->watch, "finding the period",

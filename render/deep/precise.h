@@ -1,21 +1,30 @@
 /* One escape-time orbit in arbitrary precision, which may change from step to step.
  *
- * Power 2 runs in fixed point on GMP's limbs, at three squarings a step. Others run in MPFR. */
+ * Power 2 runs in fixed point: on vectors of digits (digits.c) where the processor has them, and
+ * otherwise on GMP's limbs (limbs.c). Other powers run in MPFR (floating.c). */
 #pragma once
 
+#include "render/cpu/cpu.h"
 #include "render/scene.h"
 
-/* An orbit must be left once a part of z passes this: its square has to fit a limb. */
+/* An orbit must be left once it escapes, or a part of z passes this: its square has to fit a
+ * limb. */
 #define PRECISE_MAX 0x1p30
 
 struct precise;
 
-/* Starts at `start`, or at 0 if that is NULL. Both it and `c` are decimals. No step will ask for
- * more than `most_bits` after the point. */
-struct precise *precise_create(const struct scene *scene, const mpfr_t start[2], const mpfr_t c[2],
-                               int64_t most_bits);
+struct precise_request {
+    const struct scene *scene; /* for its formula, power and escape radius */
+    const mpfr_t *start, *c;   /* pairs of decimals; with no start, z begins at 0 */
+    int64_t most_bits;         /* after the point, that any step will ask for */
+    enum simd simd;
+};
+
+struct precise *precise_create(const struct precise_request *request);
 void precise_destroy(struct precise *p);
 void precise_step(struct precise *p, int64_t bits);
 void precise_get(const struct precise *p, struct wide z[2]);
+/* Every bit of a part of z. Sets the precision. */
+void precise_get_exact(const struct precise *p, int part, mpfr_t value);
 /* radius^2 - |z|^2, without cancelling. */
-struct wide precise_room(struct precise *p, double radius);
+struct wide precise_room(const struct precise *p, double radius);

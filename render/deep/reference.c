@@ -173,7 +173,8 @@ static bool run_leg(struct builder *b, struct leg *leg, const mpfr_t start[2], c
     leg->attracted_bits = start ? leg->most_bits : ATTRACTED_BITS;
     leg->from_zero = !start;
     leg->closest = wide_from(0x1p-12);
-    leg->precise = precise_create(scene, start, c, leg->most_bits);
+    leg->precise = precise_create(
+        &(struct precise_request){scene, start, c, leg->most_bits, b->request->simd});
     bool done = follow(b, leg);
     precise_destroy(leg->precise);
     struct wide overrun = wide_times(view_narrow_pixel(scene), leg->overrun);

@@ -2,6 +2,7 @@
  * docs/deep-zoom.md explains where it ends and how many bits each step takes. */
 #pragma once
 
+#include "render/cpu/cpu.h"
 #include "render/scene.h"
 
 /* The orbit and its tables together. A view that needs more is refused. */
@@ -34,6 +35,7 @@ struct reference_request {
     int64_t horizon;
     int spare_bits; /* to serve pixels this much finer */
     bool narrow;
+    enum simd simd;
 };
 
 struct reference *reference_create(const struct reference_request *request, struct watch *watch,

@@ -142,6 +142,10 @@ struct program {
 DEEP_TABLE_TYPES(32, float);
 DEEP_TABLE_TYPES(64, double);
 
+/* Rebasing waits until z is this many times smaller than delta. That costs 2 bits of the
+ * error budget and keeps neighbours together for longer. */
+#define REBASE_PATIENCE 4
+
 struct deep_tables {
     const void *orbit; /* pairs of numbers */
     const void *stations, *spans;
@@ -161,13 +165,24 @@ struct params {
     double pixel;       /* the shorter axis's length */
     double constant[2]; /* a Julia set's c */
     struct deep_tables deep;
+    /* The grid of cells that the CPU starts together (render/cpu/cells.h); none if the side is 0.
+     */
+    struct point cell_corner;
+    double cell_side;
     const struct program *program;
 };
+
+/* Whether a kernel would carry on from this pixel's progress. */
+static inline bool sample_resumes(const struct params *params, const struct sample *sample,
+                                  const struct progress *progress)
+{
+    return sample->count == SAMPLE_PAUSED ||
+           (sample->count == SAMPLE_LIMIT && progress->steps < params->limit);
+}
 
 /* Whether a kernel has work to do on this pixel. */
 static inline bool sample_is_open(const struct params *params, const struct sample *sample,
                                   const struct progress *progress)
 {
-    return sample->count == SAMPLE_FRESH || sample->count == SAMPLE_PAUSED ||
-           (sample->count == SAMPLE_LIMIT && progress->steps < params->limit);
+    return sample->count == SAMPLE_FRESH || sample_resumes(params, sample, progress);
 }

@@ -220,6 +220,26 @@ KERNEL real real_sqrt(real a)
 #endif
 }
 
+/* Until it is undone, results below the normal range are zero: x86 takes a hundred times as long
+ * to make a subnormal. Only for code that keeps what matters far above them. */
+KERNEL unsigned subnormals_flush(void)
+{
+#ifdef INTRINSIC
+    unsigned mode = _MM_GET_FLUSH_ZERO_MODE();
+    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+KERNEL void subnormals_restore(__attribute__((unused)) unsigned mode)
+{
+#ifdef INTRINSIC
+    _MM_SET_FLUSH_ZERO_MODE(mode);
+#endif
+}
+
 /* Adding this to a small whole number leaves the number in the low bits. */
 #define SHIFTER real_of((scalar)((scalar_bits)1 << MANTISSA_BITS))
 

@@ -215,10 +215,6 @@ KERNEL struct orbit delta_resolve(struct rule rule, struct delta d, struct ancho
     return orbit;
 }
 
-/* Rebasing waits until z is this many times smaller than delta. That costs 2 bits of the
- * error budget and keeps neighbours together for longer. */
-#define REBASE_PATIENCE 4
-
 struct verdict {
     mask escaped, rebase;
 };
@@ -251,6 +247,11 @@ KERNEL struct verdict station_test(struct delta d, struct anchor anchor,
 KERNEL struct delta delta_rebase(struct rule rule, struct delta d, struct anchor anchor,
                                  struct depth depth)
 {
+    /* Where no lane is tiny, the scaling below would change no bit. */
+    struct delta plain = d;
+    plain.orbit.z = cplx_add(anchor.plain, d.orbit.z);
+    if (!mask_any(needs_wide_step(plain, depth)))
+        return plain;
     d = delta_widen(rule, d);
     real common = common_exponent(anchor, d);
     d.orbit = orbit_scale(rule, d.orbit, real_power_of_two(d.exponent - common));

@@ -1,5 +1,6 @@
 #include "render/live/explorer.h"
 
+#include "render/cpu/cells.h"
 #include "render/live/sheet.h"
 
 #include <pthread.h>
@@ -173,8 +174,13 @@ static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
         .limit = limit, .outputs = e->cover.sheet->outputs, .oversample = 2, .exploring = true};
     struct work work = {e->turn_count, e->turn_count * (uint64_t)(side * side), e, fill_turn,
                         collect_turn};
-    return engine_plan(e->engine, &e->plan, &e->request.scene, request, &e->watch, &e->error) &&
-           engine_run(e->engine, &e->plan, &work, &e->watch, &e->error);
+    if (!engine_plan(e->engine, &e->plan, &e->request.scene, request, &e->watch, &e->error))
+        return false;
+    struct point first = origin_of(e, e->cover.tiles[0]);
+    if (side >= CELL_SAMPLES)
+        plan_use_cells(&e->plan, (struct point){first.x - 0.5, first.y - 0.5},
+                       TILE_SIDE * CELL_SAMPLES / side);
+    return engine_run(e->engine, &e->plan, &work, &e->watch, &e->error);
 }
 
 /* Reads the tone from the samples in view on a grid of this side. Returns whether they ask for a

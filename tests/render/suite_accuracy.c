@@ -14,8 +14,11 @@ static unsigned kernels_seen;
 static void check_view(const struct scene *scene, int pixels)
 {
     struct picture pictures[MAX_ENGINES];
+    static int views;
+    int cell_side = views++ % 3 ? 8 : 0;
     for (int e = 0; e < engine_count; e++) {
-        pictures[e] = picture_render(engines[e], scene, 0);
+        pictures[e] = picture_start(scene), pictures[e].cell_side = cell_side;
+        picture_advance(&pictures[e], engines[e], scene, 0, &(struct watch){0});
         kernels_seen |= 1U << pictures[e].kernel;
     }
     for (; pixels; pixels--) {

@@ -64,13 +64,6 @@ TEST(interior_pixels_end_early)
     }
 }
 
-static double from_bfloat16(uint32_t bits)
-{
-    float value;
-    memcpy(&value, &(uint32_t){bits << 16}, sizeof value);
-    return value;
-}
-
 TEST(smooth_counts_and_slopes_match_mpfr)
 {
     static const char *const radii[] = {"0.5", "1e-7", "1e-30", "1e-330"};
@@ -97,8 +90,8 @@ TEST(smooth_counts_and_slopes_match_mpfr)
                 continue;
             assert_near((double)sample->count + sample->fraction, smooth,
                         1e-3 + hypot(across, down) / 256);
-            assert_near(from_bfloat16(sample->detail >> 16), across, 0.03 * hypot(across, down));
-            assert_near(from_bfloat16(sample->detail & 0xffff), down, 0.03 * hypot(across, down));
+            assert_near(detail_part(sample, 0), across, 0.03 * hypot(across, down));
+            assert_near(detail_part(sample, 1), down, 0.03 * hypot(across, down));
             compared++;
         }
         assert_true(compared > 0);

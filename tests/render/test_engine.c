@@ -28,7 +28,8 @@ static int64_t *render(const struct scene *scene, int threads, int rows)
     struct counts counts = {
         scene, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int64_t)), 0};
     struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations},
+    assert_true(engine_plan(engine, &plan, scene,
+                            (struct plan_request){.limit = scene->iterations, .whole = true},
                             &watch, &error));
     for (int top = 0; top < scene->height; top += rows) {
         struct region region = {0, top,      scene->width, MIN(rows, scene->height - top),
@@ -44,6 +45,8 @@ TEST(counts_are_the_same_however_the_work_is_shared)
 {
     struct scene *scenes[] = {
         scene_make(FORMULA_MANDELBROT, "-0.75", "0.25", "1.25", 150, 100, 500),
+        scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-8", 150, 100,
+                   1500),
         scene_make(FORMULA_SHIP, "-1.75", "-0.03", "0.04", 150, 100, 500),
         scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 150,
                    100, 6000),

@@ -106,7 +106,7 @@ TEST(endless_work_is_dropped)
      * days. */
     struct scene *disc = scene_make(FORMULA_MANDELBROT, "0", "0", "1", 64, 64, MAX_ITERATIONS);
     struct scene *abyss =
-        scene_make(FORMULA_MANDELBROT, "0", "1", "1e-300000", 64, 64, ITERATIONS_AUTO);
+        scene_make(FORMULA_MANDELBROT, "-1.9", "0", "1e-300000", 64, 64, ITERATIONS_AUTO);
     struct scene *easy = scene_make(FORMULA_MANDELBROT, "0", "0", "2", 1, 1, 10);
     scene_set_julia(disc, "-0.390540870218400", "-0.586787907346969");
     explorer_await(explorer, ask(disc), PHASE_REFINING, &snapshot);

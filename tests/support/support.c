@@ -66,6 +66,7 @@ bool picture_advance(struct picture *picture, struct engine *engine, const struc
     if (!engine_plan(engine, &plan, scene, request, &(struct watch){0}, &error))
         fail_msg("%s", error.text);
     picture->kernel = plan.kernel;
+    plan_use_cells(&plan, (struct point){0, 0}, picture->cell_side);
     bool done = engine_run_batch(engine, &plan, &picture->batch, watch, &error);
     if (!done && !watch_stopped(watch))
         fail_msg("%s", error.text);
@@ -83,4 +84,12 @@ int64_t picture_count(const struct picture *picture, const struct scene *scene, 
 {
     return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula,
                         scene->iterations);
+}
+
+double detail_part(const struct sample *sample, int part)
+{
+    float value;
+    memcpy(&value, &(uint32_t){part ? sample->detail << 16 : sample->detail & 0xffff0000},
+           sizeof value);
+    return value;
 }

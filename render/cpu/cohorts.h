@@ -1,0 +1,198 @@
+/* The deep kernel's pixels in flight, and how they come in, rebase and leave. deep.h moves them. */
+#pragma once
+
+#include "render/cpu/start.h"
+#include "render/kernel/perturb.h"
+
+/* More pixels keep the vectors fuller; fewer stay in the cache. */
+enum { SWEEP_SIZE = 4096 };
+
+struct cohort {
+    uint32_t station;
+    int begin; /* in the live pool; it ends where the next begins */
+};
+
+struct lap {
+    scalar mark[3]; /* a delta at the restart, and its exponent */
+    uint32_t count;
+};
+
+struct deep {
+    struct pool pools[3];
+    struct pool *live, *parked, *replay;
+    struct holes holes;
+    struct cohort stack[SWEEP_SIZE];
+    int height;
+    int64_t bases[SWEEP_SIZE]; /* by pixel: its steps, less the reference's */
+    struct lap laps[SWEEP_SIZE];
+    const struct params *params;
+    const deep_station *stations;
+    struct depth depth;
+    struct batch batch;
+    struct cells cells;
+};
+
+_Static_assert(sizeof(struct deep) <= KERNEL_SCRATCH_BYTES, "the scratch memory is too small");
+
+KERNEL struct delta pool_load_delta(struct rule rule, const struct pool *pool, int at)
+{
+    return (struct delta){pool_load_orbit(rule, pool, at),
+                          real_load(&pool->fields[FIELD_EXPONENT][at])};
+}
+
+KERNEL void pool_store_delta(struct rule rule, struct pool *pool, int at, struct delta d)
+{
+    pool_store_orbit(rule, pool, at, d.orbit);
+    real_store(&pool->fields[FIELD_EXPONENT][at], d.exponent);
+}
+
+/* The live pixels from `begin` on are at `station`. */
+KERNEL void deep_push(struct deep *d, uint32_t station, int begin)
+{
+    if (!d->height || d->stack[d->height - 1].station != station)
+        d->stack[d->height++] = (struct cohort){station, begin};
+}
+
+KERNEL_APART void deep_suspend(struct deep *d, const struct pool *pool, int at, uint32_t station)
+{
+    uint32_t pixel = pool->pixels[at];
+    const struct lap *lap = &d->laps[pixel];
+    struct progress *progress = &d->batch.progress[pixel];
+    *progress = (struct progress){.steps = d->bases[pixel] + d->stations[station].step,
+                                  .mark = {lap->mark[0], lap->mark[1]},
+                                  .exponent = (float)pool->fields[FIELD_EXPONENT][at],
+                                  .mark_exponent = (float)lap->mark[2],
+                                  .station = station,
+                                  .laps = lap->count};
+    pool_suspend(rule_of(d->params), pool, at, progress);
+    bool paused = progress->steps < d->params->limit;
+    d->batch.samples[pixel] = sample_without_count(paused ? SAMPLE_PAUSED : SAMPLE_LIMIT);
+}
+
+/* Parks the lanes in `bits` of the live vector at `at`, which rebased to `delta` at the reference's
+ * `step`. Until the sweep ends, that step is kept as their magnitude. */
+KERNEL void deep_park(struct rule rule, struct deep *d, int at, unsigned bits, struct delta delta,
+                      uint32_t step)
+{
+    pool_store_delta(rule, d->live, at, delta);
+    real_store(&d->live->fields[FIELD_MAGNITUDE][at], real_of(step));
+    pool_append(rule, d->parked, d->live, at, bits);
+}
+
+/* Begins a sweep with the parked pixels, but for those in a cycle or at the limit. */
+KERNEL void deep_unpark(struct rule rule, struct deep *d)
+{
+    struct pool *pool = d->parked;
+    d->parked = d->live, d->live = pool;
+    uint32_t restart = d->params->deep.restart;
+    int64_t first_step = d->stations[restart].step, limit = d->params->limit;
+    for (int at = pool->count - 1; at >= 0; at--) {
+        uint32_t pixel = pool->pixels[at];
+        struct lap *lap = &d->laps[pixel];
+        scalar re = pool->fields[FIELD_Z][at], im = pool->fields[FIELD_Z + 1][at],
+               exponent = pool->fields[FIELD_EXPONENT][at];
+        int64_t steps = d->bases[pixel] + (int64_t)pool->fields[FIELD_MAGNITUDE][at];
+        bool repeats =
+            lap->count && re == lap->mark[0] && im == lap->mark[1] && exponent == lap->mark[2];
+        if (mark_is_due(lap->count, (int64_t)lap->count + 1))
+            lap->mark[0] = re, lap->mark[1] = im, lap->mark[2] = exponent;
+        lap->count++, d->bases[pixel] = steps - first_step;
+        if (repeats)
+            d->batch.samples[pixel] = sample_without_count(SAMPLE_INTERIOR);
+        else if (steps >= limit)
+            deep_suspend(d, pool, at, restart);
+        else
+            continue;
+        pool_copy(rule, pool, at, pool, --pool->count);
+    }
+    if (pool->count)
+        deep_push(d, restart, 0);
+}
+
+/* Puts the batch's fresh pixels in the replay pool, with their stations as magnitudes. */
+KERNEL void deep_take_fresh(struct rule rule, struct deep *d)
+{
+    const struct params params = *d->params; /* a copy, which no store can alias */
+    struct pool *pool = d->replay;
+    pool_take_fresh(pool, &params, &d->batch);
+    for (int at = 0; at < pool->count; at++)
+        d->bases[pool->pixels[at]] = 0, d->laps[pool->pixels[at]].count = 0;
+    for (int at = 0; at < pool->count; at += LANES) {
+        struct delta delta = delta_start(rule, &params, pool_load(pool, FIELD_C, at), d->depth);
+        struct start start = {0};
+        if (params.cell_side > 0) {
+            start = cells_start(rule, &d->cells, d->batch.points, pool, at,
+                                lanes_before(at, pool->count), d->bases);
+            delta =
+                delta_normalize(rule, (struct delta){start.orbit, start.exponent}, d->depth.tiny);
+        }
+        pool_store_delta(rule, pool, at, delta);
+        real_store(&pool->fields[FIELD_MAGNITUDE][at], start.station);
+    }
+}
+
+/* Adds those that resume, in the same way. */
+KERNEL void deep_take_resumed(struct rule rule, struct deep *d)
+{
+    struct pool *pool = d->replay;
+    for (uint32_t pixel = 0; pixel < d->batch.count; pixel++) {
+        const struct progress *progress = &d->batch.progress[pixel];
+        if (!sample_resumes(d->params, &d->batch.samples[pixel], progress))
+            continue;
+        int at = pool->count++;
+        struct point point = d->batch.points[pool->pixels[at] = pixel];
+        pool_set(pool, FIELD_C, at, place_re(d->params, point), place_im(d->params, point));
+        pool_resume(rule, pool, at, progress);
+        pool_set(pool, FIELD_EXPONENT, at, progress->exponent, progress->station);
+        d->bases[pixel] = progress->steps;
+        d->laps[pixel] = (struct lap){
+            {progress->mark[0], progress->mark[1], progress->mark_exponent}, progress->laps};
+    }
+}
+
+/* The cohort of a station, on a stack that is kept with the furthest first. */
+KERNEL struct cohort *deep_cohort_at(struct deep *d, uint32_t station)
+{
+    int low = 0;
+    for (int high = d->height; low < high;) {
+        int middle = (low + high) / 2;
+        if (d->stack[middle].station > station)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    struct cohort *cohort = &d->stack[low];
+    if (low == d->height || cohort->station != station) {
+        memmove(cohort + 1, cohort, (size_t)(d->height++ - low) * sizeof *cohort);
+        *cohort = (struct cohort){station, 0};
+    }
+    return cohort;
+}
+
+/* Fills the live pool with the batch's open pixels, sorted into cohorts by counting. */
+KERNEL void deep_admit(struct rule rule, struct deep *d, const struct watch *watch)
+{
+    struct pool *from = d->replay;
+    deep_take_fresh(rule, d);
+    /* A cell that was cut short would give other roundings, so its pixels stay fresh. */
+    from->count = watch_stopped(watch) ? 0 : from->count;
+    deep_take_resumed(rule, d);
+    const scalar *stations = from->fields[FIELD_MAGNITUDE];
+    for (int at = 0, end = 0; at < from->count; at = end) {
+        while (end < from->count && stations[end] == stations[at])
+            end++;
+        deep_cohort_at(d, (uint32_t)stations[at])->begin += end - at;
+    }
+    for (int i = 1; i < d->height; i++)
+        d->stack[i].begin += d->stack[i - 1].begin;
+    struct cohort *cohort = d->stack;
+    for (int at = from->count - 1; at >= 0; at--) {
+        if (cohort->station != stations[at])
+            cohort = deep_cohort_at(d, (uint32_t)stations[at]);
+        if (d->params->julia)
+            pool_set(from, FIELD_C, at, 0, 0);
+        d->bases[from->pixels[at]] -= d->stations[cohort->station].step;
+        pool_copy(rule, d->live, --cohort->begin, from, at);
+    }
+    d->live->count = from->count, from->count = 0;
+}

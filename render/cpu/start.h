@@ -1,0 +1,74 @@
+/* Starts fresh pixels from their cells (cells.h), a vector at a time. */
+#pragma once
+
+#include "render/cpu/cells.h"
+#include "render/cpu/pool.h"
+
+KERNEL cplx cplx_of_pair(struct pair pair)
+{
+    return cplx_of((scalar)pair.re, (scalar)pair.im);
+}
+
+/* The polynomial at these places. Its derivative is per params->pixel, as in a kernel. */
+KERNEL struct orbit cell_evaluate(struct rule rule, const struct params *params,
+                                  const struct cell *cell, cplx place)
+{
+    scalar per_radius = (scalar)(1 / cell->radius);
+    cplx u = cplx_scale(cplx_subtract(place, cplx_of_pair(cell->place)), real_of(per_radius));
+    cplx value = cplx_of_pair(cell->terms[CELL_DEGREE]), slope = cplx_of(0, 0);
+    UNROLLED
+    for (int k = CELL_DEGREE - 1; k >= 0; k--) {
+        if (rule.slopes)
+            slope = cplx_fma(slope, u, value);
+        value = cplx_fma(value, u, cplx_of_pair(cell->terms[k]));
+    }
+    slope = cplx_scale(slope, real_of((scalar)params->pixel * per_radius));
+    return (struct orbit){value, slope, cplx_make(-slope.im, slope.re)};
+}
+
+struct start {
+    struct orbit orbit;
+    real exponent, station;
+    int64_t lead; /* the most steps */
+};
+
+/* Where the lanes in `bits` of the pool's vector at `at` start. Sets steps[pixel] for each. */
+KERNEL struct start cells_start(struct rule rule, struct cells *cells, const struct point *points,
+                                const struct pool *pool, int at, unsigned bits, int64_t *steps)
+{
+    const uint32_t *pixels = pool->pixels + at;
+    scalar xs[LANES], ys[LANES];
+    /* Pixels are in the batch's order, so a full vector with no gap has its points side by side. */
+    if (at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1) {
+        const struct point *run = points + pixels[0];
+        VECTORISED
+        for (int lane = 0; lane < LANES; lane++)
+            xs[lane] = (scalar)run[lane].x, ys[lane] = (scalar)run[lane].y;
+    } else {
+        EACH_LANE (lane) {
+            struct point point = points[pixels[at + lane < pool->count ? lane : 0]];
+            xs[lane] = (scalar)point.x, ys[lane] = (scalar)point.y;
+        }
+    }
+    real x = real_load(xs), y = real_load(ys);
+    cplx place = pool_load(pool, FIELD_C, at);
+    struct start start = {0};
+    while (bits) {
+        int first = __builtin_ctz(bits);
+        const struct cell *cell = cells_find(cells, points[pixels[first]]);
+        real left = real_of((scalar)cell->corner.x), top = real_of((scalar)cell->corner.y),
+             side = real_of((scalar)cells->params->cell_side);
+        mask within = real_at_most(left, x) & real_less(x, left + side) & real_at_most(top, y) &
+                      real_less(y, top + side);
+        /* The first lane is the cell's, however a point on its edge was rounded. */
+        within |= mask_before(0, first + 1) & mask_not(mask_before(0, first));
+        start.orbit = orbit_select(rule, within, cell_evaluate(rule, cells->params, cell, place),
+                                   start.orbit);
+        start.exponent = real_select(within, real_of((scalar)cell->exponent), start.exponent);
+        start.station = real_select(within, real_of((scalar)cell->station), start.station);
+        EACH_BIT (lane, bits & mask_bits(within))
+            steps[pixels[lane]] = cell->steps;
+        bits &= ~mask_bits(within), start.lead = MAX(start.lead, cell->steps);
+    }
+    return start;
+}

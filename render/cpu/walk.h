@@ -1,0 +1,128 @@
+/* The deep kernel's plain steps, from one station to the next, for pixels that may take no span. */
+#pragma once
+
+#include "render/cpu/cohorts.h"
+
+/* A plain step is 6 instructions with 12 cycles of latency on two ports. */
+enum { DEEP_GROUP = VECTOR_BYTES == 64 ? 5 : 4 };
+
+/* A vector of the replay pool, on its way. */
+struct deep_replay {
+    struct delta delta;
+    struct orbit last;
+    cplx c;
+    real count;
+    mask open, live;
+};
+
+KERNEL void deep_replay_step(struct rule rule, struct deep_replay *r, const scalar *z,
+                             struct depth depth, real bailout, bool plain)
+{
+    struct anchor anchor = anchor_of_step(z);
+    struct orbit now = r->delta.orbit;
+    if (plain) {
+        now.z = cplx_add(anchor.plain, now.z);
+        perturb_plain(rule, &r->delta.orbit, anchor.plain, cplx_scale(r->c, real_of(depth.unit)),
+                      real_of(depth.source * depth.unit));
+    } else {
+        now = delta_resolve(rule, r->delta, anchor);
+        r->delta = perturb(rule, r->delta, anchor, r->c, depth);
+    }
+    r->last = orbit_select(rule, r->live, now, r->last);
+    r->live &= is_bounded(now.z, bailout);
+    r->count = real_select(r->live, r->count + 1, r->count);
+}
+
+/* Steps the replay pool from `step` to `end` with every test. Those that last go live again. */
+KERNEL void deep_replay(struct rule rule, struct deep *d, uint32_t step, uint32_t end)
+{
+    const scalar *orbit = d->params->deep.orbit;
+    const struct depth depth = d->depth;
+    real bailout = real_of(d->params->bailout);
+    struct pool *pool = d->replay;
+    for (int first = 0; first < pool->count; first += REPLAY_GROUP * LANES) {
+        struct deep_replay group[REPLAY_GROUP];
+        bool plain = true;
+        UNROLLED
+        for (int v = 0; v < REPLAY_GROUP; v++) {
+            struct deep_replay *r = &group[v];
+            int at = first + v * LANES;
+            r->live = r->open = mask_before(at, pool->count);
+            r->delta = delta_select(rule, r->open, pool_load_delta(rule, pool, at),
+                                    (struct delta){.orbit.z = cplx_of(1, 0)});
+            r->c = pool_load(pool, FIELD_C, at), r->last = r->delta.orbit, r->count = real_of(step);
+            plain &= !mask_any(needs_wide_step(r->delta, depth));
+        }
+        mask any = group[0].live;
+        for (size_t k = step; k < end && mask_any(any); k++) {
+            any = mask_before(0, 0);
+            UNROLLED
+            for (int v = 0; v < REPLAY_GROUP; v++) {
+                deep_replay_step(rule, &group[v], orbit + 2 * k, depth, bailout, plain);
+                any |= group[v].live;
+            }
+        }
+        UNROLLED
+        for (int v = 0; v < REPLAY_GROUP; v++) {
+            const struct deep_replay *r = &group[v];
+            int at = first + v * LANES;
+            pool_emit(d->params, &d->batch, pool->pixels + at,
+                      mask_bits(r->open & mask_not(r->live)), d->bases, r->count, r->last);
+            if (mask_any(r->live)) {
+                pool_store_delta(rule, pool, at, r->delta);
+                pool_append(rule, d->live, pool, at, mask_bits(r->live));
+            }
+        }
+    }
+    pool->count = 0;
+}
+
+/* Takes plain steps from `step` to `end`, testing only the last. Wide deltas, and pixels that
+ * escaped on the way, are replayed. */
+KERNEL void deep_walk(struct rule rule, struct deep *d, int begin, uint32_t step, uint32_t end)
+{
+    const scalar *orbit = d->params->deep.orbit;
+    const struct depth depth = d->depth;
+    real bailout = real_of(d->params->leaps ? d->params->bailout : -1);
+    real source = real_of(depth.source * depth.unit);
+    struct pool *pool = d->live;
+    for (int first = begin, count = pool->count; first < count; first += DEEP_GROUP * LANES) {
+        struct orbit deltas[DEEP_GROUP];
+        cplx c[DEEP_GROUP];
+        UNROLLED
+        for (int v = 0; v < DEEP_GROUP; v++) {
+            deltas[v] = pool_load_orbit(rule, pool, first + v * LANES);
+            c[v] = cplx_scale(pool_load(pool, FIELD_C, first + v * LANES), real_of(depth.unit));
+        }
+        const scalar *z = orbit + 2 * (size_t)step;
+        for (; z < orbit + 2 * (size_t)(end - 1); z += 2) {
+            UNROLLED
+            for (int v = 0; v < DEEP_GROUP; v++)
+                perturb_plain(rule, &deltas[v], cplx_of(z[0], z[1]), c[v], source);
+        }
+        cplx reference = cplx_of(z[0], z[1]);
+        uint64_t redo = 0;
+        UNROLLED
+        for (int v = 0; v < DEEP_GROUP; v++) {
+            mask wide = needs_wide_step(pool_load_delta(rule, pool, first + v * LANES), depth);
+            mask escaped = mask_not(is_bounded(cplx_add(reference, deltas[v].z), bailout));
+            redo |= (uint64_t)mask_bits(wide | escaped) << v * LANES;
+            perturb_plain(rule, &deltas[v], reference, c[v], source);
+        }
+        for (int at; redo && (at = first + __builtin_ctzll(redo)) < count; redo &= redo - 1) {
+            d->holes.at[d->holes.count++] = at;
+            pool_copy(rule, d->replay, d->replay->count++, pool, at);
+        }
+        UNROLLED
+        for (int v = 0; v < DEEP_GROUP; v++)
+            pool_store_orbit(rule, pool, first + v * LANES, deltas[v]);
+    }
+    pool_fill_holes(rule, pool, &d->holes);
+}
+
+KERNEL_APART void deep_walk_apart(struct rule rule, struct deep *d, int begin, uint32_t step,
+                                  uint32_t end)
+{
+    WITH_CONSTANT_RULE(rule, deep_walk, d, begin, step, end);
+    WITH_COMMON_RULE(rule, deep_replay, d, step, end);
+}

@@ -1,0 +1,138 @@
+/* A power-2 orbit in fixed point, as digits held in doubles. Vector FMAs multiply those several
+ * times as fast as GMP does limbs. render/cpu/digits.h has the step itself. */
+#include "render/cpu/kernels.h"
+#include "render/deep/arithmetic.h"
+
+#include <stdlib.h>
+
+struct digits {
+    struct precise precise;
+    enum formula formula;
+    digit_kernel *kernel;
+    int size;         /* digits of a number */
+    int used, c_used; /* of z and of c; only zeros follow */
+    struct digit_orbit orbit;
+    double *memory;
+};
+
+/* Of a digit in a 32-bit word, as GMP imports and exports it. */
+enum { NAIL_BITS = 32 - DIGIT_BITS };
+
+static int digits_for(int64_t bits)
+{
+    /* The first column that is dropped can move the last digit by 2^11 times the base. */
+    int64_t fraction = divide_up(bits + 11, DIGIT_BITS) + 1;
+    return (int)(divide_up(1 + fraction, DIGIT_GRAIN) * DIGIT_GRAIN);
+}
+
+bool digits_suit(const struct precise_request *request)
+{
+    /* The whole part of an iterate that has not escaped must be a digit too. */
+    return cpu_digit_kernel(request->simd) && digits_for(request->most_bits) <= MAX_DIGITS &&
+           request->scene->escape_radius < DIGIT_BASE / 2.0;
+}
+
+static void digits_from_mpfr(double *digits, int size, mpfr_t value)
+{
+    mpz_t whole;
+    mpz_init(whole);
+    mpfr_mul_2si(value, value, (long)(size - 1) * DIGIT_BITS, MPFR_RNDN);
+    mpfr_get_z(whole, value, MPFR_RNDN);
+    uint32_t *words = allocate((size_t)size + mpz_sizeinbase(whole, 2) / DIGIT_BITS, sizeof *words);
+    mpz_export(words, NULL, -1, sizeof *words, 0, NAIL_BITS, whole);
+    for (int at = size - 1, carry = 0; at >= 0; at--) {
+        int digit = (int)words[size - 1 - at] + carry;
+        carry = at && digit > DIGIT_BASE / 2;
+        digits[at] = mpz_sgn(whole) * (digit - carry * DIGIT_BASE);
+    }
+    free(words);
+    mpz_clear(whole);
+}
+
+/* Less any whole grains of zeros at the end of both parts. */
+static int trim(double *const parts[2], int count)
+{
+    int last = count - 1;
+    while (last > 0 && parts[0][last] == 0 && parts[1][last] == 0)
+        last--;
+    return last - last % DIGIT_GRAIN + DIGIT_GRAIN;
+}
+
+static struct precise *create(const struct precise_request *request, mpfr_t z[2], mpfr_t c[2])
+{
+    struct digits *d = allocate(1, sizeof *d);
+    d->formula = request->scene->formula, d->kernel = cpu_digit_kernel(request->simd);
+    d->size = digits_for(request->most_bits);
+    struct digit_orbit *o = &d->orbit;
+    double **numbers[] = {&o->z[0], &o->z[1],       &o->c[0],       &o->c[1],
+                          &o->sum,  &o->difference, &o->columns[0], &o->columns[1]};
+    size_t stride = (size_t)d->size + DIGIT_PADDING + DIGIT_GRAIN;
+    d->memory = allocate(COUNT_OF(numbers) * stride + DIGIT_GRAIN, sizeof *d->memory);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        *numbers[i] = (double *)vector_aligned(d->memory) + i * stride + DIGIT_PADDING;
+    for (int i = 0; i < 2; i++) {
+        digits_from_mpfr(o->z[i], d->size, z[i]);
+        digits_from_mpfr(o->c[i], d->size, c[i]);
+    }
+    d->used = trim(o->z, d->size), d->c_used = trim(o->c, d->size);
+    return &d->precise;
+}
+
+static void destroy(struct precise *p)
+{
+    free(((struct digits *)p)->memory);
+    free(p);
+}
+
+/* The first digit that is not zero, which outweighs all the rest; or else the last. */
+static const double *leading(const struct digits *d, int part)
+{
+    const double *digit = d->orbit.z[part], *last = digit + d->used - 1;
+    while (*digit == 0 && digit < last)
+        digit++;
+    return digit;
+}
+
+static void step(struct precise *p, int64_t bits)
+{
+    struct digits *d = (struct digits *)p;
+    bool flipped = d->formula == FORMULA_SHIP ? *leading(d, 0) * *leading(d, 1) < 0
+                                              : d->formula == FORMULA_TRICORN;
+    /* An orbit such as that of i is exact in a few digits, however deep the view. */
+    int count = MIN(MIN(digits_for(bits), d->size), MAX(2 * d->used, d->c_used));
+    d->kernel(&d->orbit, count, flipped ? -2 : 2);
+    for (; d->used > count; d->used--)
+        d->orbit.z[0][d->used - 1] = d->orbit.z[1][d->used - 1] = 0;
+    d->used = trim(d->orbit.z, count);
+}
+
+static struct wide get(const struct precise *p, int part)
+{
+    const struct digits *d = (const struct digits *)p;
+    /* Four digits hold at least 62 bits, and each pair is exact. */
+    const double *digit = leading(d, part), unit = 1.0 / DIGIT_BASE;
+    double high = digit[0] + digit[1] * unit, low = digit[2] + digit[3] * unit;
+    return wide_make(high + low * (unit * unit), (d->orbit.z[part] - digit) * DIGIT_BITS);
+}
+
+static void get_exact(const struct precise *p, int part, mpfr_t value)
+{
+    const struct digits *d = (const struct digits *)p;
+    uint32_t *words = allocate((size_t)d->used, sizeof *words);
+    int32_t borrow = 0;
+    for (int at = d->used - 1; at > 0; at--) {
+        int32_t digit = (int32_t)d->orbit.z[part][at] - borrow;
+        borrow = digit < 0;
+        words[at] = (uint32_t)(digit + borrow * DIGIT_BASE);
+    }
+    mpz_t fraction;
+    mpz_init(fraction);
+    mpz_import(fraction, (size_t)d->used, 1, sizeof *words, 0, NAIL_BITS, words);
+    mpfr_set_prec(value, (long)d->used * DIGIT_BITS + 64);
+    mpfr_set_z_2exp(value, fraction, -(long)(d->used - 1) * DIGIT_BITS, MPFR_RNDN);
+    mpfr_add_d(value, value, d->orbit.z[part][0] - borrow, MPFR_RNDN);
+    mpz_clear(fraction);
+    free(words);
+}
+
+const struct arithmetic digit_arithmetic = {create, destroy, step, get, get_exact};

@@ -1,0 +1,136 @@
+/* Each way of holding a precise orbit, one step at a time against exact MPFR arithmetic. */
+#include "render/deep/precise.h"
+#include "tests/support/support.h"
+
+static char *random_decimal(int digits)
+{
+    char *text = allocate((size_t)digits + 4, 1);
+    snprintf(text, 4, "%s0.", random_below(2) ? "-" : "+");
+    for (int i = 0; i < digits; i++)
+        text[3 + i] = (char)('0' + random_below(i ? 10 : 6));
+    return text;
+}
+
+/* z becomes fold(z)^power + c. */
+static void step_by_definition(const struct scene *scene, mpfr_t z[2], mpfr_prec_t bits)
+{
+    mpfr_t w[2], t;
+    mpfr_inits2(bits, w[0], w[1], t, NULL);
+    for (int i = 0; i < 2; i++) {
+        mpfr_prec_round(z[i], bits, MPFR_RNDN);
+        if (scene->formula == FORMULA_SHIP)
+            mpfr_abs(z[i], z[i], MPFR_RNDN);
+        if (scene->formula == FORMULA_TRICORN && i)
+            mpfr_neg(z[i], z[i], MPFR_RNDN);
+        mpfr_set(w[i], z[i], MPFR_RNDN);
+    }
+    for (int k = 1; k < scene->power; k++) {
+        mpfr_fmms(t, w[0], z[0], w[1], z[1], MPFR_RNDN);
+        mpfr_fmma(w[1], w[0], z[1], w[1], z[0], MPFR_RNDN);
+        mpfr_swap(w[0], t);
+    }
+    for (int i = 0; i < 2; i++) {
+        decimal_widen(t, scene->center[i], bits);
+        mpfr_add(z[i], w[i], t, MPFR_RNDN);
+    }
+    mpfr_clears(w[0], w[1], t, NULL);
+}
+
+/* Returns how many steps it took before the orbit escaped. */
+static int check_orbit(const struct scene *scene, const mpfr_t *start, int most_bits,
+                       enum simd simd)
+{
+    struct precise *p =
+        precise_create(&(struct precise_request){scene, start, scene->center, most_bits, simd});
+    mpfr_t z[2], got;
+    mpfr_inits(z[0], z[1], got, NULL);
+    int step = 0;
+    for (; step < 12 && precise_room(p, scene->escape_radius).mantissa >= 0; step++) {
+        int bits = step % 3 < 2 ? most_bits : 64 + random_below(most_bits - 63);
+        for (int i = 0; i < 2; i++)
+            precise_get_exact(p, i, z[i]);
+        /* Dropping bits of z costs as much as the step's derivative magnifies them. */
+        double size = hypot(mpfr_get_d(z[0], MPFR_RNDN), mpfr_get_d(z[1], MPFR_RNDN));
+        double allowed = log2(8 + 2 * scene->power * pow(size, scene->power - 1)) - bits;
+        step_by_definition(scene, z, most_bits + 300);
+        precise_step(p, bits);
+        struct wide rough[2];
+        precise_get(p, rough);
+        for (int i = 0; i < 2; i++) {
+            precise_get_exact(p, i, got);
+            if (!mpfr_zero_p(got))
+                assert_near(wide_ratio(rough[i], wide_from_mpfr(got)), 1, 0x1p-51);
+            mpfr_sub(z[i], z[i], got, MPFR_RNDN);
+            if (!mpfr_zero_p(z[i]) && (double)mpfr_get_exp(z[i]) > allowed + 1)
+                fail_msg("%s, step %d at %d bits, is out by 2^%ld", simd_names[simd], step, bits,
+                         mpfr_get_exp(z[i]));
+        }
+    }
+    mpfr_clears(z[0], z[1], got, NULL);
+    precise_destroy(p);
+    return step;
+}
+
+static int check_on_each_set(const struct scene *scene, const mpfr_t *start, int most_bits)
+{
+    int steps = 0;
+    for (enum simd simd = SIMD_AUTO + 1; simd < SIMD_COUNT; simd++)
+        steps = simd_is_supported(simd) ? check_orbit(scene, start, most_bits, simd) : steps;
+    return steps;
+}
+
+TEST(random_steps_keep_their_bits)
+{
+    random_seed(9);
+    int steps = 0;
+    for (int round = 0; round < ROUNDS(120); round++) {
+        int bits = (int)exp2(random_between(6, 15.6)); /* past the longest that digits hold */
+        char *re = random_decimal(bits / 3), *im = random_decimal(bits / 3);
+        struct scene *scene = scene_make((enum formula)(round % 3), re, im, "1", 1, 1, 1);
+        scene->power = round % 5 ? 2 : 3 + random_below(5);
+        scene->escape_radius = scene->power > 2 ? 2 : round % 2 ? 1e6 : 1e9;
+        steps += check_on_each_set(scene, NULL, bits);
+        scene_destroy(scene);
+        free(re);
+        free(im);
+    }
+    assert_true(steps > 8 * ROUNDS(120));
+}
+
+TEST(orbits_that_start_short_keep_their_bits)
+{
+    static const char *const places[][2] = {
+        {"0", "1"}, {"-2", "0"}, {"-1.5", "0"}, {"0.25", "-0.125"}, {"-0.75", "1e-500"}};
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        struct scene *scene =
+            scene_make(FORMULA_MANDELBROT, places[i][0], places[i][1], "1", 1, 1, 1);
+        assert_int_equal(check_on_each_set(scene, NULL, 3000), 12);
+        scene_destroy(scene);
+    }
+}
+
+TEST(the_largest_digits_do_not_overflow_a_column)
+{
+    /* Every digit of z is just under half the base, so each column is as large as can be. */
+    enum { BITS = 41900 };
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-1", "0", "1", 1, 1, 1);
+    mpfr_set_prec(scene->constant[0], BITS + 1000);
+    mpfr_set_ui(scene->constant[0], (1 << 20) - 1, MPFR_RNDN);
+    mpfr_div_ui(scene->constant[0], scene->constant[0], (1 << 21) - 1, MPFR_RNDN);
+    for (int same = 0; same < 2; same++) {
+        const struct scene *fixed = scene;
+        assert_true(check_on_each_set(scene, fixed->constant, BITS) > 3);
+        decimal_copy(scene->constant[1], scene->constant[0]);
+    }
+    scene_destroy(scene);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_steps_keep_their_bits),
+        cmocka_unit_test(orbits_that_start_short_keep_their_bits),
+        cmocka_unit_test(the_largest_digits_do_not_overflow_a_column),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -33,6 +33,9 @@ int cpu_count(void)
 
 void thread_lower_priority(void)
 {
-    /* Linux has a nice value for each thread. At 5 it gets a third of another's share. */
+    /* A batch thread that is woken does not take the core from whoever woke it. */
+    if (sched_getscheduler(0) == SCHED_OTHER)
+ sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+/* Linux has a nice value for each thread. At 5 it gets a third of another's share. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), MAX(getpriority(PRIO_PROCESS, (id_t)gettid()), 5));
 }

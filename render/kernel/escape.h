@@ -25,15 +25,17 @@ KERNEL struct rule rule_of(const struct params *params)
 }
 
 /* Calls function(rule, ...) with a constant rule for the common cases. */
-#define WITH_CONSTANT_RULE(rule, function, ...)                                                         \
-    ((rule).slopes       ? ((rule).power == 2 && (rule).formula == FORMULA_MANDELBROT                   \
-                                ? function(rule_make(FORMULA_MANDELBROT, 2, true), __VA_ARGS__)         \
-                                : function(rule_make((rule).formula, (rule).power, true), __VA_ARGS__)) \
-     : (rule).power != 2 ? function(rule_make((rule).formula, (rule).power, false), __VA_ARGS__)        \
-     : (rule).formula == FORMULA_MANDELBROT                                                             \
-         ? function(rule_make(FORMULA_MANDELBROT, 2, false), __VA_ARGS__)                               \
-     : (rule).formula == FORMULA_SHIP                                                                   \
-         ? function(rule_make(FORMULA_SHIP, 2, false), __VA_ARGS__)                                     \
+#define WITH_CONSTANT_RULE(rule, function, ...)                                                    \
+    ((rule).slopes ? ((rule).power == 2 && (rule).formula == FORMULA_MANDELBROT                    \
+                          ? function(rule_make(FORMULA_MANDELBROT, 2, true), __VA_ARGS__)          \
+                          : function(rule_make((rule).formula, (rule).power, true), __VA_ARGS__))  \
+     : (rule).power == 3 && (rule).formula == FORMULA_MANDELBROT                                   \
+         ? function(rule_make(FORMULA_MANDELBROT, 3, false), __VA_ARGS__)                          \
+     : (rule).power != 2 ? function(rule_make((rule).formula, (rule).power, false), __VA_ARGS__)   \
+     : (rule).formula == FORMULA_MANDELBROT                                                        \
+         ? function(rule_make(FORMULA_MANDELBROT, 2, false), __VA_ARGS__)                          \
+     : (rule).formula == FORMULA_SHIP                                                              \
+         ? function(rule_make(FORMULA_SHIP, 2, false), __VA_ARGS__)                                \
          : function(rule_make(FORMULA_TRICORN, 2, false), __VA_ARGS__))
 
 /* The same for code that is warm, not hot, where more copies would only slow the build. */

@@ -68,7 +68,8 @@ static void take_row(void *context, const struct row *row)
                       (int32_t)sink->scene->iterations, counts);
 }
 
-double bench_render(struct engine *engine, const struct scene *scene, double *iterations)
+double bench_render(struct engine *engine, const struct scene *scene, bool cells,
+                    double *iterations)
 {
     size_t pixels = (size_t)scene->width * (size_t)scene->height;
     struct sink sink = {scene,
@@ -78,8 +79,9 @@ double bench_render(struct engine *engine, const struct scene *scene, double *it
     struct error error;
     struct plan plan;
     double began = clock_seconds();
-    if (!engine_plan(engine, &plan, scene, (struct plan_request){.limit = scene->iterations},
-                     &watch, &error) ||
+    if (!engine_plan(engine, &plan, scene,
+                     (struct plan_request){.limit = scene->iterations, .whole = cells}, &watch,
+                     &error) ||
         !region_render(engine, &plan, scene, &region, &watch, &error))
         abort();
     double seconds = clock_seconds() - began;

@@ -8,8 +8,10 @@ __attribute__((sentinel)) void bench_load(struct location *location, const char 
 void bench_report(const char *what, double value, const char *unit, const char *goal);
 double bench_median(double *values, int count);
 struct engine *bench_engine(int threads);
-/* Seconds to compute every count, planning included. Adds up the iterations that they stand for. */
-double bench_render(struct engine *engine, const struct scene *scene, double *iterations);
+/* Seconds to compute every count, planning included. Adds up the iterations that they stand for.
+ * Without `cells`, a shallow view's escaping pixels take every step. */
+double bench_render(struct engine *engine, const struct scene *scene, bool cells,
+                    double *iterations);
 
 #define SEAHORSE "center", "-0.743643887037151,0.131825904205330", "radius", "1e-8"
 

@@ -78,7 +78,7 @@ void bench_video(const char *deep)
             alone += 40 * (clock_seconds() - began);
             scene->iterations = survey.limit, scene->width *= oversample,
             scene->height *= oversample;
-            alone += 40 * bench_render(engine, scene, NULL);
+            alone += 40 * bench_render(engine, scene, true, NULL);
         }
         bench_report(oversample == 1 ? "video to 1e-14, against each frame at 1 sample a pixel"
                                      : "video to 1e-14, against each frame at its own 2x2",

@@ -123,7 +123,7 @@ void bench_formulas(const char *deep)
             double began = clock_seconds();
             engine_for_each(engine, (size_t)scene->height, run_row, &loop);
             ratios[i] = clock_seconds() - began;
-            ratios[i] /= bench_render(engine, scene, NULL);
+            ratios[i] /= bench_render(engine, scene, true, NULL);
         }
         char what[96];
         snprintf(what, sizeof what, "%s%s, against a scalar loop", cases[c].value,

@@ -5,7 +5,7 @@
 
 #include <unistd.h>
 
-enum { ROUNDS = 21, FRAMES = 300 };
+enum { ROUNDS = 21, FRAMES = 600 };
 
 static struct snapshot snapshot;
 

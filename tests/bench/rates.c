@@ -1,7 +1,7 @@
 /* Iteration rates against the machine's peak, and how they scale. */
 #include "tests/bench/bench.h"
 
-enum { ROUNDS = 9, PEAK_VECTORS = 6, PEAK_STEPS = 10000000 };
+enum { ROUNDS = 15, PEAK_VECTORS = 6, PEAK_STEPS = 10000000 };
 
 /* Six independent vectors, three FMAs and an add to a step, and no test. This file is compiled with
  * contraction on. Returns the iterations done. */
@@ -49,9 +49,9 @@ static double peak_rate(struct engine *engine, size_t threads)
     return (done[0] + done[1]) / (clock_seconds() - began);
 }
 
-static double rate_of(struct engine *engine, const struct location *location)
+static double rate_of(struct engine *engine, const struct location *location, bool cells)
 {
-    double iterations = 0, seconds = bench_render(engine, &location->scene, &iterations);
+    double iterations = 0, seconds = bench_render(engine, &location->scene, cells, &iterations);
     return iterations / seconds;
 }
 
@@ -68,25 +68,42 @@ void bench_rates(const char *deep)
     struct engine *one = bench_engine(1), *two = bench_engine(2);
 
     /* The machine's speed wanders, so each ratio is of neighbouring runs. */
-    enum { PEAK, PEAK_THREADS, SEAHORSE_SHARE, SLOW_SHARE, THREADS, PIXELS, WHOLE, FIGURES };
+    enum {
+        PEAK,
+        PEAK_THREADS,
+        SEAHORSE_SHARE,
+        SLOW_SHARE,
+        THREADS,
+        PIXELS,
+        CELLS,
+        CELL_THREADS,
+        CELL_PIXELS,
+        WHOLE,
+        FIGURES
+    };
     double figures[FIGURES][ROUNDS];
     for (int i = 0; i < ROUNDS; i++) {
-        double lone_peak = peak_rate(one, 1), peak = peak_rate(two, 2),
-               rate = rate_of(two, &seahorse);
+        double lone_peak = peak_rate(one, 1), peak = peak_rate(two, 2), rates[2];
         figures[PEAK][i] = peak / 1e9, figures[PEAK_THREADS][i] = peak / lone_peak;
-        figures[SEAHORSE_SHARE][i] = 100 * rate / peak;
-        figures[PIXELS][i] = 10 * rate_of(two, &small) / rate;
-        figures[THREADS][i] = rate / rate_of(one, &seahorse);
-        figures[SLOW_SHARE][i] = 100 * rate_of(two, &slow) / peak;
-        figures[WHOLE][i] = 1000 * bench_render(two, &whole.scene, NULL);
+        figures[SLOW_SHARE][i] = 100 * rate_of(two, &slow, false) / peak;
+        for (int cells = 0; cells < 2; cells++) {
+            double rate = rates[cells] = rate_of(two, &seahorse, cells);
+            figures[cells ? CELL_PIXELS : PIXELS][i] = 10 * rate_of(two, &small, cells) / rate;
+            figures[cells ? CELL_THREADS : THREADS][i] = rate / rate_of(one, &seahorse, cells);
+        }
+        figures[SEAHORSE_SHARE][i] = 100 * rates[0] / peak, figures[CELLS][i] = rates[1] / rates[0];
+        figures[WHOLE][i] = 1000 * bench_render(two, &whole.scene, true, NULL);
     }
     static const char *const rows[FIGURES][3] = {
         {"peak rate, 2 threads", "G/s", ""},
         {"peak rate, 2 threads against 1", "times", ""},
-        {"seahorse 1e-8, 1920x1080", "% peak", "60"},
-        {"garlands at radius 2e-10, 400x225", "% peak", "60"},
-        {"seahorse, 2 threads against 1", "times", "1.9"},
-        {"seahorse, time for 10 times the pixels", "times", "10.5 at most"},
+        {"seahorse 1e-8, 1920x1080, by brute force", "% peak", "60"},
+        {"garlands at radius 2e-10, 400x225, by brute force", "% peak", "60"},
+        {"seahorse by brute force, 2 threads against 1", "times", "1.9"},
+        {"seahorse by brute force, time for 10 times the pixels", "times", "10.5 at most"},
+        {"seahorse from cells, against brute force", "times", ""},
+        {"seahorse from cells, 2 threads against 1", "times", "1.9"},
+        {"seahorse from cells, time for 10 times the pixels", "times", "10.5 at most"},
         {"whole set, 1000x1000, 80 iterations", "ms", "a tenth of Numba's"}};
     for (int f = 0; f < FIGURES; f++)
         bench_report(rows[f][0], bench_median(figures[f], ROUNDS), rows[f][1], rows[f][2]);

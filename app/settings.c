@@ -23,7 +23,7 @@
 /* clang-format off */
 const struct setting settings[] = {
     {"format", "N", "The version of the .fringe format", FOR_LOCATION,
-     read_format, write_format, .accepts = "1"},
+     read_format, write_format, .accepts = "1", .obvious = true},
     {"formula", "NAME", "The fractal", FOR_LOCATION,
      read_formula, write_formula, .given = GIVEN_FORMULA},
     {"power", "N", "The power of z in the escape-time formulas", FOR_LOCATION,
@@ -79,13 +79,13 @@ const struct setting settings[] = {
      IN_LOCATION(supersample), BETWEEN(1, MAX_OVERSAMPLE)},
 
     {"output", "FILE", "The picture or the video; -o for short", FOR_RENDER | FOR_VIDEO | FOR_INFO,
-     read_text, NULL, "a file's name", IN_OPTIONS(output)},
+     read_text, NULL, "a file's name", IN_OPTIONS(output), .obvious = true},
     {"counts", "FILE.npy", "Escape counts, -1 where there is none", FOR_RENDER,
-     read_text, NULL, "a file's name", IN_OPTIONS(counts)},
+     read_text, NULL, "a file's name", IN_OPTIONS(counts), .obvious = true},
     {"smooth", "FILE.npy", "Smooth counts, NaN where there is none", FOR_RENDER,
-     read_text, NULL, "a file's name", IN_OPTIONS(smooth)},
+     read_text, NULL, "a file's name", IN_OPTIONS(smooth), .obvious = true},
     {"final", "FILE.npy", "Last iterates", FOR_RENDER,
-     read_text, NULL, "a file's name", IN_OPTIONS(final)},
+     read_text, NULL, "a file's name", IN_OPTIONS(final), .obvious = true},
     {"shard", "I/N", "Do one of N parts; auto asks Slurm or MPI", FOR_RENDER | FOR_VIDEO,
      read_shard, NULL, "I/N with I from 0 to N and N up to 100000, or auto", CHOICES("auto"),
      .high = 100000},
@@ -100,7 +100,7 @@ const struct setting settings[] = {
     {"check", NULL, "Compare each kernel with the CPU's, and time both", FOR_DEVICES,
      read_flag, NULL, IN_OPTIONS(check)},
     {"entry", "NAME", "Which entry of a .par or .ugr file, by name or number", FOR_ALL_RUNS,
-     read_text, NULL, "an entry's name or number", IN_OPTIONS(entry)},
+     read_text, NULL, "an entry's name or number", IN_OPTIONS(entry), .obvious = true},
     {"backend", "NAME", "Where to compute", FOR_ALL_RUNS,
      read_choice, NULL, CHOICES("auto", "cuda", "cpu"), IN_OPTIONS(backend)},
     {"threads", "N", "CPU threads (one for each core)", FOR_ALL_RUNS,
@@ -109,7 +109,7 @@ const struct setting settings[] = {
     {"simd", "NAME", "The CPU's instruction set", FOR_ALL_RUNS,
      read_simd, NULL, .choices = simd_names, IN_OPTIONS(simd)},
     {"screenshot-dir", "DIR", "Where the window saves pictures (the current folder)", FOR_ALL_RUNS,
-     read_text, NULL, "a folder's name", IN_OPTIONS(screenshot_dir)},
+     read_text, NULL, "a folder's name", IN_OPTIONS(screenshot_dir), .obvious = true},
     {0},
 };
 /* clang-format on */

@@ -55,6 +55,7 @@ struct setting {
     size_t offset;              /* of the field, in struct location or struct options */
     double low, high;
     unsigned given;
+    bool obvious; /* what it accepts goes without saying in --help */
 };
 
 extern const struct setting settings[]; /* ends with a NULL name */

@@ -51,13 +51,6 @@ INLINED float as_float(uint32_t bits)
     return value;
 }
 
-INLINED uint32_t as_bits(float value)
-{
-    uint32_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
-}
-
 /* For |value| < 2^31. */
 INLINED float fractional(float value)
 {
@@ -70,8 +63,9 @@ INLINED float soft_log(float x)
 {
     /* 1 + |x| is 2^e m with m about 1, and ln m = 2 atanh((m - 1) / (m + 1)). */
     float size = fabsf(x);
-    uint32_t e = (as_bits(1 + size) - as_bits(0.70710678F)) >> 23;
-    float m = as_float(as_bits(1 + size) - (e << 23)), s = (e ? m - 1 : size) / (m + 1), q = s * s;
+    uint32_t e = (float_bits(1 + size) - float_bits(0.70710678F)) >> 23;
+    float m = as_float(float_bits(1 + size) - (e << 23)), s = (e ? m - 1 : size) / (m + 1),
+          q = s * s;
     return copysignf((float)(int32_t)e * 0.69314718F +
                          s * (2 + q * (2.0F / 3 + q * (2.0F / 5 + q * (2.0F / 7)))),
                      x);
@@ -114,8 +108,8 @@ INLINED void find_levels(const struct paint *paint, const struct sample *samples
         float value =
             whole * ((float)far * 0x1p32F + (float)(int32_t)above) + smooth * as_float(words[i][2]);
 
-        run->level[i] = soft_log(as_float(as_bits((value - least) * per_knee) & keep)) * per_log;
-        run->brightness[i] = as_float(as_bits(1) & keep);
+        run->level[i] = soft_log(as_float(float_bits((value - least) * per_knee) & keep)) * per_log;
+        run->brightness[i] = as_float(float_bits(1) & keep);
         run->floor[i] = (int32_t)(low & high) == SAMPLE_OVERFLOW ? 72 : 0;
         run->x[i] = as_float(words[i][3] & 0xffff0000 & keep);
         run->y[i] = as_float(words[i][3] << 16 & keep);

@@ -18,6 +18,7 @@ struct subcommand {
     const char *name, *usage, *help;
     int scope; /* of the settings that it takes */
     int (*run)(struct arguments *arguments);
+    const char *example;
 };
 
 extern const struct subcommand subcommands[]; /* ends with a NULL usage; the first is the window */
@@ -35,4 +36,7 @@ void cli_print_help(const struct subcommand *subcommand);
 int cli_fail(int status, const struct error *error);
 /* Prints a resolved location, or saves it if there is an --output. */
 int cli_put_location(const struct arguments *arguments);
-void cli_say_shard_is_done(const struct options *options);
+typedef bool cli_work(void *job, struct engine *engine, struct watch *watch, struct error *error);
+/* Runs a long job on a new engine, with a progress bar. `work` sets *complete, unless other shards
+ * have parts to finish. Returns the exit status. */
+int cli_export(const struct options *options, cli_work *work, void *job, const bool *complete);

@@ -9,14 +9,14 @@ static int print_wrapped(int column, const char *word, bool more)
 {
     if (column > HELP_COLUMN && column + (int)strlen(word) + 2 > HELP_WIDTH)
         column = printf("\n") - 1;
-    return column + printf("%*s%s%s", MAX(HELP_COLUMN - column, 0), "", word, more ? ", " : "\n");
+    return column + printf("%*s%s%s", MAX(HELP_COLUMN - column, 1), "", word, more ? "," : "\n");
 }
 
 static void print_setting(const struct setting *setting)
 {
     int column = printf("  --%s %s", setting->name, setting->value ? setting->value : "");
     printf("%*s%s\n", MAX(HELP_COLUMN - column, 1), "", setting->help);
-    if (setting->accepts && !strstr(setting->accepts, "'s name"))
+    if (setting->accepts && !setting->obvious)
         printf("%*s%s\n", HELP_COLUMN, "", setting->accepts);
     char choice[64], next[64];
     column = 0;
@@ -39,6 +39,10 @@ void cli_print_help(const struct subcommand *subcommand)
         if (subcommand == subcommands || row == subcommand)
             printf("  fringe %s%s%s\n      %s.\n", row->name, *row->name ? " " : "", row->usage,
                    row->help);
+    puts("\nFor example:");
+    for (const struct subcommand *row = subcommands; row->usage; row++)
+        if (subcommand == subcommands || row == subcommand)
+            printf("  fringe %s%s%s\n", row->name, *row->name ? " " : "", row->example);
     if (subcommand->scope & FOR_LOCATION) {
         puts("\nLOCATION is a .fringe, .png, .kfr, .f3.toml or .par file, a bookmark, or a place "
              "of the tour:");

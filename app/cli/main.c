@@ -8,17 +8,23 @@
 /* clang-format off */
 const struct subcommand subcommands[] = {
     {"", "[LOCATION] [SETTINGS]", "Open the window",
-     FOR_LOCATION | FOR_WINDOW, NULL},
+     FOR_LOCATION | FOR_WINDOW, NULL,
+     "--formula burning-ship"},
     {"render", "[LOCATION] [SETTINGS] OUTPUTS", "Render to files, with no display",
-     FOR_LOCATION | FOR_RENDER, run_render},
+     FOR_LOCATION | FOR_RENDER, run_render,
+     "seahorse-valley --size 3840x2160 --supersample 2 -o valley.png"},
     {"info", "[LOCATION] [SETTINGS]", "Print the location; -o saves it as .fringe or .kfr",
-     FOR_LOCATION | FOR_INFO, run_info},
+     FOR_LOCATION | FOR_INFO, run_info,
+     "valley.png -o valley.kfr"},
     {"find", "[LOCATION] [SETTINGS]", "Print the lowest-period minibrot in view, framed",
-     FOR_LOCATION | FOR_INFO, run_find},
+     FOR_LOCATION | FOR_INFO, run_find,
+     "--center -1.75,0 --radius 0.1"},
     {"video", "[LOCATION] [SETTINGS] -o OUT", "Render a zoom from the home view to the location",
-     FOR_LOCATION | FOR_VIDEO, run_video},
+     FOR_LOCATION | FOR_VIDEO, run_video,
+     "twin-spirals --duration 60 -o dive.mp4"},
     {"devices", "[--check]", "List the back ends, and why any is unusable",
-     FOR_DEVICES, run_devices},
+     FOR_DEVICES, run_devices,
+     "--check"},
     {0},
 };
 /* clang-format on */
@@ -49,7 +55,8 @@ int main(int count, char **words)
         subcommand = strcmp(words[1], row->name) ? subcommand : row;
     int first = subcommand == subcommands ? 1 : 2;
     for (int i = first; i < count && strcmp(words[i], "--") != 0; i++) {
-        if (!strcmp(words[i], "--help") || !strcmp(words[i], "-h")) {
+        if (!strcmp(words[i], "--help") || !strcmp(words[i], "-h") ||
+            (count == 2 && !strcmp(words[i], "help"))) {
             cli_print_help(subcommand);
             return EXIT_DONE;
         }

@@ -1,6 +1,4 @@
 #include "app/cli/cli.h"
-#include "app/cli/progress.h"
-#include "app/engines.h"
 #include "app/export/picture.h"
 #include "app/files/text.h"
 
@@ -26,10 +24,9 @@ static bool check_outputs(const char *const paths[PRODUCT_COUNT], struct error *
                 "render needs an output: -o FILE.png, --counts, --smooth or --final FILE.npy");
 }
 
-void cli_say_shard_is_done(const struct options *options)
+static bool work(void *job, struct engine *engine, struct watch *watch, struct error *error)
 {
-    fprintf(stderr, "fringe: this shard of %d is done; the last to finish joins the parts\n",
-            options->shards);
+    return picture_export(job, engine, watch, error);
 }
 
 int run_render(struct arguments *arguments)
@@ -43,12 +40,5 @@ int run_render(struct arguments *arguments)
     if (!check_outputs(job.paths, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
 
-    struct engine_options engine_options = engine_options_for(options);
-    struct engine *engine = engine_create(&engine_options, &error);
-    bool done = engine && picture_export(&job, engine, progress_begin(), &error);
-    progress_end();
-    engine_destroy(engine);
-    if (done && !job.complete)
-        cli_say_shard_is_done(options);
-    return done ? EXIT_DONE : cli_fail(EXIT_FAILED, &error);
+    return cli_export(options, work, &job, &job.complete);
 }

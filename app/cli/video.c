@@ -1,8 +1,6 @@
 #include "app/export/video.h"
 
 #include "app/cli/cli.h"
-#include "app/cli/progress.h"
-#include "app/engines.h"
 #include "app/export/dive.h"
 
 static bool plan_job(struct video_job *job, const struct options *options, struct error *error)
@@ -31,6 +29,11 @@ static bool plan_job(struct video_job *job, const struct options *options, struc
     return video_prepare(job, error);
 }
 
+static bool work(void *job, struct engine *engine, struct watch *watch, struct error *error)
+{
+    return video_export(job, engine, watch, error);
+}
+
 int run_video(struct arguments *arguments)
 {
     const struct options *options = &arguments->options;
@@ -41,12 +44,5 @@ int run_video(struct arguments *arguments)
     if (!plan_job(&job, options, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
 
-    struct engine_options engine_options = engine_options_for(options);
-    struct engine *engine = engine_create(&engine_options, &error);
-    bool done = engine && video_export(&job, engine, progress_begin(), &error);
-    progress_end();
-    engine_destroy(engine);
-    if (done && !job.complete)
-        cli_say_shard_is_done(options);
-    return done ? EXIT_DONE : cli_fail(EXIT_FAILED, &error);
+    return cli_export(options, work, &job, &job.complete);
 }

@@ -4,7 +4,6 @@
 #include "app/files/text.h"
 #include "app/settings.h"
 
-#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <pwd.h>
@@ -96,13 +95,9 @@ int bookmark_list(char ***names)
     count = MAX(count, 0);
     *names = allocate((size_t)count, sizeof **names);
     for (int i = 0; i < count; i++) {
-        const char *in = files[i]->d_name, *end = in + strlen(in) - strlen(EXTENSION);
-        for (char *out = (*names)[i] = allocate(strlen(in), 1); in < end; out++) {
-            bool escape =
-                *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
-            *out = (char)(escape ? strtol((char[]){in[1], in[2], 0}, NULL, 16) : *in);
-            in += escape ? 3 : 1;
-        }
+        char *name = files[i]->d_name;
+        name[strlen(name) - strlen(EXTENSION)] = '\0';
+        (*names)[i] = text_unescape(name);
         free(files[i]);
     }
     free(files);

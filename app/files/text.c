@@ -2,6 +2,7 @@
 
 #include "render/decimal.h"
 
+#include <ctype.h>
 #include <iconv.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -77,6 +78,18 @@ char *text_trim(char *text)
     while (length && strchr(SPACES, text[length - 1]))
         text[--length] = '\0';
     return text;
+}
+
+char *text_unescape(const char *text)
+{
+    char *plain = allocate(strlen(text) + 1, 1);
+    for (char *out = plain; *text; out++) {
+        bool escape =
+            *text == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2]);
+        *out = (char)(escape ? strtol((char[]){text[1], text[2], 0}, NULL, 16) : *text);
+        text += escape ? 3 : 1;
+    }
+    return plain;
 }
 
 char *lines_next(struct lines *lines)

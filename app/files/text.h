@@ -22,6 +22,8 @@ char *text_split(char **line, char separator);
 /* The next run of anything but white space, cut out in place; NULL at the end. */
 char *text_word(char **rest);
 char *text_trim(char *text);
+/* With each %XX turned into its byte. The caller frees it. */
+char *text_unescape(const char *text);
 bool text_ends_with(const char *text, const char *ending); /* in any letter case */
 /* A finite decimal number and nothing else, whatever the locale. */
 bool text_to_number(const char *text, double *value);

@@ -284,8 +284,8 @@ COMMAND(cancel)
         window->panel = PANEL_NONE, window->drag = DRAG_NONE;
     } else if (tasks_cancel(window, NULL)) {
         window_say(window, "Cancelled");
-    } else if (pane_phase(&window->pane) == PHASE_STARTING && window->back.count) {
-        navigate_history(window, false); /* which drops a reference orbit that is taking too long */
+    } else if (pane_is_stalled(&window->pane)) {
+        navigate_retreat(window); /* which drops the reference orbit */
         window_say(window, "Cancelled; Shift+Backspace tries again");
     } else {
         SDL_SetWindowFullscreen(window->screen.window, 0);
@@ -305,7 +305,7 @@ COMMAND(quit)
 
 /* clang-format off */
 const struct command commands[] = {
-    {"left", "Left", "Pan left", pan, LEFT},
+    {"left", "Left", "Pan left", pan, LEFT, .heading = "Move"},
     {"right", "Right", "Pan right", pan, RIGHT},
     {"up", "Up", "Pan up", pan, UP},
     {"down", "Down", "Pan down", pan, DOWN},
@@ -317,7 +317,7 @@ const struct command commands[] = {
     {"forward", "Shift+Backspace", "Forward", history, 1},
     {"home", "Home", "This fractal's home view", home},
     {"minibrot", "m", "Go to the minibrot nearest the pointer", minibrot},
-    {"next-fractal", "f", "Next fractal", step_fractal, 1},
+    {"next-fractal", "f", "Next fractal", step_fractal, 1, .heading = "Fractals"},
     {"previous-fractal", "F", "Previous fractal", step_fractal, -1},
     {"julia-set", "j", "Julia set of the pointer, and back", julia},
     {"inset", "J", "Live Julia set of the pointer", toggle, INSET},
@@ -325,7 +325,7 @@ const struct command commands[] = {
     {"more", "]", "More iterations", step_iterations, 1},
     {"fewer", "[", "Fewer iterations", step_iterations, -1},
     {"auto", "a", "Automatic iterations", auto_iterations},
-    {"next-colormap", "c", "Next colormap", step_colormap, 1},
+    {"next-colormap", "c", "Next colormap", step_colormap, 1, .heading = "Colours"},
     {"previous-colormap", "C", "Previous colormap", step_colormap, -1},
     {"colormaps", "k", "Pick a colormap", show_menu, MENU_COLORMAPS},
     {"next-mapping", "l", "Balanced, linear, log or histogram", step_mapping},
@@ -333,19 +333,19 @@ const struct command commands[] = {
     {"denser", ".", "Denser colours", step_density, 1},
     {"sparser", ",", "Sparser colours", step_density, -1},
     {"cycle", "p", "Cycle the colours", toggle, CYCLING},
-    {"next-place", "t", "Next place of the tour", tour, 1},
+    {"next-place", "t", "Next place of the tour", tour, 1, .heading = "Places"},
     {"previous-place", "T", "Previous place of the tour", tour, -1},
     {"bookmark", "b", "Bookmark this view", with_file, BOOKMARK, "NAME", OFFER_BOOKMARKS},
     {"bookmarks", "B", "Pick a bookmark", show_menu, MENU_BOOKMARKS},
     {"resume", "r", "Resume the last run's view", resume},
-    {"screenshot", "s", "Save the picture as a new PNG", screenshot},
+    {"screenshot", "s", "Save the picture as a new PNG", screenshot, .heading = "Files"},
     {"export", "e", "Save it at any size", with_file, EXPORT, "WxH [FILE.png]"},
     {"open", "Ctrl+O", "Open a location or a palette", with_file, OPEN, "FILE", OFFER_FILES},
     {"save", "Ctrl+S", "Save the location as .fringe or .kfr", with_file, SAVE, "FILE", OFFER_FILES},
     {"copy", "Ctrl+C", "Copy the location as text", copy},
     {"paste", "Ctrl+V", "Paste a location", paste},
     {"location", "i", "Show the location in full", show_panel, PANEL_LOCATION},
-    {"command", "Return", "Command bar, for every setting", open_bar},
+    {"command", "Return", "Command bar, for every setting", open_bar, .heading = "The window"},
     {"overlays", "h", "Hide or show the status line", toggle, OVERLAYS},
     {"cancel", "Escape", "Close or cancel", cancel},
     {"help", "F1 ?", "Help", show_panel, PANEL_HELP},

@@ -16,6 +16,7 @@ struct command {
     int parameter;
     const char *argument; /* a placeholder, if it needs one; its key then opens the command bar */
     int offers;
+    const char *heading; /* in the help, for this command and those after it */
 };
 
 extern const struct command commands[]; /* ends with a NULL name */

@@ -9,6 +9,7 @@ char *path_expand(const char *path);
 /* open.c */
 /* A file, a bookmark or a place of the tour. */
 void files_open(struct window *window, const char *name);
+/* A location's text, or a file's full path or file: address. */
 void files_paste(struct window *window, const char *text);
 /* Opens another entry of what was last opened or pasted. */
 void files_open_entry(struct window *window, const char *entry);

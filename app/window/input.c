@@ -6,7 +6,7 @@
 #define WHEEL_DOUBLINGS 0.5       /* to a notch */
 #define WHEEL_GESTURE_SECONDS 0.4 /* a pause longer than this begins a new step of the history */
 
-enum { SMALLEST_BOX = 4 };
+enum { SMALLEST_BOX = 4, CLICK_ZOOM = 4 };
 
 /* A pixel's centre. */
 static struct point point_at(const struct window *window, SDL_Point pixel)
@@ -84,8 +84,14 @@ static void on_release(struct window *window, const SDL_MouseButtonEvent *event)
     if (event->button != (window->drag == DRAG_PAN ? SDL_BUTTON_LEFT : SDL_BUTTON_RIGHT))
         return;
     SDL_Point from = window->drag_start, to = window->pointer;
-    if (window->drag == DRAG_BOX && MAX(abs(to.x - from.x), abs(to.y - from.y)) >= SMALLEST_BOX)
+    bool moved = MAX(abs(to.x - from.x), abs(to.y - from.y)) >= SMALLEST_BOX;
+    if (window->drag == DRAG_BOX && moved) {
         navigate_box(window, point_at(window, from), point_at(window, to));
+    } else if (window->drag && event->clicks >= 2 && event->clicks % 2 == 0 && !moved) {
+        navigate_mark(window);
+        navigate_zoom(window, window_pointer(window),
+                      window->drag == DRAG_PAN ? CLICK_ZOOM : 1.0 / CLICK_ZOOM);
+    }
     window->drag = DRAG_NONE;
 }
 

@@ -201,6 +201,18 @@ void navigate_home(struct window *window)
     resolve_to(window, &next, MOTION_GLIDE);
 }
 
+void navigate_retreat(struct window *window)
+{
+    if (!window->back.count) {
+        struct location home;
+        begin_change(window, &home);
+        send_home(&home);
+        trail_push(&window->back, location_write(&home));
+        location_free(&home);
+    }
+    navigate_history(window, false);
+}
+
 void navigate_formula(struct window *window, enum formula formula)
 {
     if (formula == window->location.scene.formula)

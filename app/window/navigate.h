@@ -9,6 +9,8 @@ void navigate_refresh(struct window *window, enum motion motion);
 /* Makes the current location a step that Backspace returns to. */
 void navigate_mark(struct window *window);
 void navigate_history(struct window *window, bool forward);
+/* Goes back, or home if there is no way back. Either way, going forward returns. */
+void navigate_retreat(struct window *window);
 
 /* Goes to a resolved location, at the window's size, and marks the one it leaves. */
 void navigate_to(struct window *window, const struct location *location, enum motion motion);

@@ -1,4 +1,5 @@
 #include "app/files/bookmarks.h"
+#include "app/files/text.h"
 #include "app/window/files.h"
 #include "app/window/navigate.h"
 
@@ -67,8 +68,28 @@ void files_open(struct window *window, const char *name)
     open_source(window, NULL);
 }
 
+/* The file that a text names, as a file manager copies or drops it; or NULL. The caller frees it.
+ */
+static char *path_in(const char *text)
+{
+    char *copy = text_format("%s", text), *line = text_trim(copy), *path = NULL;
+    line[strcspn(line, "\r")] = '\0';
+    if (!strncmp(line, "file:///", 8) && !strchr(line, '\n'))
+        path = text_unescape(line + strlen("file://"));
+    else if ((*line == '/' || !strncmp(line, "~/", 2)) && !strchr(line, '\n'))
+        path = text_format("%s", line);
+    free(copy);
+    return path;
+}
+
 void files_paste(struct window *window, const char *text)
 {
+    char *path = path_in(text);
+    if (path) {
+        files_open(window, path);
+        free(path);
+        return;
+    }
     free(window->source.text);
     window->source = (struct source){text_format("%s", text), true};
     open_source(window, NULL);

@@ -3,10 +3,13 @@
 /* Each is the time in which the rest of the way shrinks by a factor of e. */
 #define GLIDE_SECONDS 0.07
 #define EASE_SECONDS 0.15
+/* Far longer than any first picture takes, unless it needs a slow reference orbit. */
+#define STALL_SECONDS 0.5
 
 static void request(struct pane *pane, struct point focus)
 {
     pane->request = explorer_request(pane->explorer, pane->view, pane->outputs, focus);
+    pane->requested = clock_seconds();
 }
 
 void pane_attach(struct pane *pane, struct explorer *explorer)
@@ -121,6 +124,11 @@ bool pane_is_moving(const struct pane *pane)
 enum phase pane_phase(const struct pane *pane)
 {
     return pane->snapshot.request == pane->request ? pane->snapshot.phase : PHASE_STARTING;
+}
+
+bool pane_is_stalled(const struct pane *pane)
+{
+    return pane_phase(pane) == PHASE_STARTING && clock_seconds() > pane->requested + STALL_SECONDS;
 }
 
 void pane_upload(struct pane *pane)

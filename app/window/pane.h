@@ -16,6 +16,7 @@ struct pane {
     struct scene *view; /* what was last asked for */
     int outputs;
     uint64_t request;
+    double requested; /* when */
     struct snapshot snapshot;
 
     struct stack stack;
@@ -45,6 +46,9 @@ bool pane_update(struct pane *pane, const struct look *look, double seconds);
 bool pane_is_moving(const struct pane *pane);
 /* The phase of the view that was last asked for. */
 enum phase pane_phase(const struct pane *pane);
+
+/* Whether that view has kept the user waiting, with nothing to show. */
+bool pane_is_stalled(const struct pane *pane);
 
 /* A frame takes these in order. Only the second makes no OpenGL calls. */
 void pane_upload(struct pane *pane);

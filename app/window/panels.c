@@ -4,7 +4,13 @@
 
 #include <ctype.h>
 
-enum { SWATCH_COLUMNS = 24, SWATCH_STEPS = 64, KEY_COLUMNS = 16, HELP_COLUMNS = 62 };
+enum {
+    SWATCH_COLUMNS = 24,
+    SWATCH_STEPS = 64,
+    KEY_COLUMNS = 17,
+    HELP_COLUMNS = 63,
+    MAX_HELP_LINES = 100
+};
 
 static uint32_t colour_at(const struct palette *palette, int step)
 {
@@ -92,32 +98,62 @@ static void name_keys(const char *keys, char *name, size_t size)
         name[strlen(name) - 1] = (char)tolower((unsigned char)keys[length - 1]);
 }
 
+/* A heading has no keys. */
+struct help_line {
+    char keys[32];
+    const char *text;
+};
+
+/* Returns how many. */
+static int list_help(struct help_line *lines)
+{
+    static const struct help_line mouse[] = {
+        {"", "Mouse"},
+        {"Left drag", "Pan"},
+        {"Wheel", "Zoom at the pointer"},
+        {"Double click", "Zoom in there; with the right button, out"},
+        {"Right drag", "Zoom to the box"},
+        {"Drop a file", "Open it"}};
+    memcpy(lines, mouse, sizeof mouse);
+    int count = (int)COUNT_OF(mouse);
+    for (const struct command *command = commands; *command->keys && count + 2 <= MAX_HELP_LINES;
+         command++) {
+        if (command->heading)
+            lines[count++] = (struct help_line){"", command->heading};
+        lines[count].text = command->help;
+        name_keys(command->keys, lines[count++].keys, sizeof lines->keys);
+    }
+    return count;
+}
+
 static void help_compose(struct layout *layout)
 {
-    static const char *const gestures[][2] = {{"Left drag", "Pan"},
-                                              {"Wheel", "Zoom at the pointer"},
-                                              {"Right drag", "Zoom to the box"},
-                                              {"Drop a file", "Open it"}};
-    int count = (int)COUNT_OF(gestures), first, rows;
-    for (const struct command *command = commands; command->name && *command->keys; command++)
-        count++;
-    int across = CLAMP((layout->width / layout->cell.width - 2) / HELP_COLUMNS, 1, 2),
-        lines = (int)divide_up(count, across);
-    SDL_Point corner =
-        scroll_compose(layout, "Fringe", across * HELP_COLUMNS, lines, &first, &rows);
+    struct help_line lines[MAX_HELP_LINES];
+    int count = list_help(lines), unit = layout->cell.width, first, rows;
+    int across = CLAMP((layout->width / unit - 2) / HELP_COLUMNS, 1, 2);
+    /* The second column begins at the heading nearest the middle. */
+    int split = count;
+    for (int i = 0; across == 2 && i < count; i++)
+        if (!*lines[i].keys && abs(2 * i - count) < abs(2 * split - count))
+            split = i;
+    layout->row =
+        layout->cell.height * 5 / 4; /* closer than elsewhere, to fit the default window */
+    SDL_Point corner = scroll_compose(layout, "Fringe", across * HELP_COLUMNS,
+                                      MAX(split, count - split), &first, &rows);
     for (int i = 0; i < count; i++) {
-        int line = i % lines - first, x = corner.x + i / lines * HELP_COLUMNS * layout->cell.width,
-            y = corner.y + line * layout->row;
-        if (line < 0 || line >= rows)
+        int row = (i < split ? i : i - split) - first;
+        int x = corner.x + (i < split ? 0 : HELP_COLUMNS * unit), y = corner.y + row * layout->row;
+        if (row < 0 || row >= rows)
             continue;
-        const struct command *command =
-            i < (int)COUNT_OF(gestures) ? NULL : &commands[i - (int)COUNT_OF(gestures)];
-        char keys[32];
-        if (command)
-            name_keys(command->keys, keys, sizeof keys);
-        layout_text(layout, x, y, command ? keys : gestures[i][0], KEY_COLUMNS, COLOUR_ACCENT);
-        layout_text(layout, x + (KEY_COLUMNS + 1) * layout->cell.width, y,
-                    command ? command->help : gestures[i][1], INT_MAX, COLOUR_TEXT);
+        if (*lines[i].keys) {
+            layout_text(layout, x + unit, y, lines[i].keys, KEY_COLUMNS, COLOUR_ACCENT);
+            layout_text(layout, x + (KEY_COLUMNS + 1) * unit, y, lines[i].text, INT_MAX,
+                        COLOUR_TEXT);
+        } else {
+            canvas_box(layout->canvas, (SDL_Rect){x, y, (HELP_COLUMNS - 1) * unit, layout->row},
+                       COLOUR_CHOSEN);
+            layout_text(layout, x + unit, y, lines[i].text, INT_MAX, COLOUR_TEXT);
+        }
     }
 }
 

@@ -38,12 +38,8 @@ static bool save_samples(struct task *task, const struct snapshot *snapshot)
     uint8_t *rgb = allocate(3 * (size_t)width, (size_t)height);
     for (int y = 0; y < height; y++)
         for (int x = 0, run; x < width; x += run) {
-            int across = snapshot->left + x, down = snapshot->top + y;
-            const struct image *image =
-                snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
-            size_t first = 2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE);
-            run = MIN(TILE_SIDE - across % TILE_SIDE, width - x);
-            paint_row(&paint, image->samples + first, FINE_SIDE, 2, run,
+            const struct sample *samples = snapshot_samples(snapshot, x, y, &run);
+            paint_row(&paint, samples, FINE_SIDE, 2, run,
                       rgb + 3 * ((size_t)y * (size_t)width + (size_t)x));
         }
     char *text = location_write(&task->location);

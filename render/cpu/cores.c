@@ -35,7 +35,7 @@ void thread_lower_priority(void)
 {
     /* A batch thread that is woken does not take the core from whoever woke it. */
     if (sched_getscheduler(0) == SCHED_OTHER)
- sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
-/* Linux has a nice value for each thread. At 5 it gets a third of another's share. */
+        sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    /* Linux has a nice value for each thread. At 5 it gets a third of another's share. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), MAX(getpriority(PRIO_PROCESS, (id_t)gettid()), 5));
 }

@@ -34,7 +34,9 @@ KERNEL int leap_length(const struct direct *d)
     int64_t steps = d->steps;
     int length = steps < 48      ? 12
                  : steps < 400   ? 24
-                 : steps < 800 ? 36 : steps < 4000 ? 60 : steps < 10000 ? 120
+                 : steps < 800   ? 36
+                 : steps < 4000  ? 60
+                 : steps < 10000 ? 120
                                  : LONGEST_LEAP;
     return (int)MIN(d->params->leaps ? length : 1, d->params->limit - d->lead - steps);
 }

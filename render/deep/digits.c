@@ -34,19 +34,23 @@ bool digits_suit(const struct precise_request *request)
 
 static void digits_from_mpfr(double *digits, int size, mpfr_t value)
 {
-    mpz_t whole;
-    mpz_init(whole);
+    digits[0] = trunc(mpfr_get_d(value, MPFR_RNDZ));
+    mpfr_sub_d(value, value, digits[0], MPFR_RNDN);
     mpfr_mul_2si(value, value, (long)(size - 1) * DIGIT_BITS, MPFR_RNDN);
-    mpfr_get_z(whole, value, MPFR_RNDN);
-    uint32_t *words = allocate((size_t)size + mpz_sizeinbase(whole, 2) / DIGIT_BITS, sizeof *words);
-    mpz_export(words, NULL, -1, sizeof *words, 0, NAIL_BITS, whole);
-    for (int at = size - 1, carry = 0; at >= 0; at--) {
+    mpz_t fraction;
+    mpz_init(fraction);
+    mpfr_get_z(fraction, value, MPFR_RNDZ);
+    uint32_t *words = allocate((size_t)size, sizeof *words);
+    mpz_export(words, NULL, -1, sizeof *words, 0, NAIL_BITS, fraction);
+    int carry = 0;
+    for (int at = size - 1; at > 0; at--) {
         int digit = (int)words[size - 1 - at] + carry;
-        carry = at && digit > DIGIT_BASE / 2;
-        digits[at] = mpz_sgn(whole) * (digit - carry * DIGIT_BASE);
+        carry = digit > DIGIT_BASE / 2;
+        digits[at] = mpz_sgn(fraction) * (digit - carry * DIGIT_BASE);
     }
+    digits[0] += mpz_sgn(fraction) * carry;
     free(words);
-    mpz_clear(whole);
+    mpz_clear(fraction);
 }
 
 /* Less any whole grains of zeros at the end of both parts. */

@@ -14,6 +14,10 @@ enum {
 /* With an automatic limit, periods are sought up to this. */
 #define MAX_AUTO_PERIOD (INT64_C(1) << 26)
 
+/* The search's own escape radius: wide, as Newton's method can come back from outside the set. */
+#define RUN_AWAY 1e6
+#define FAR_AWAY 1e30
+
 struct nucleus {
     mpfr_t c[2];
     int64_t period; /* 0 if there is none yet */
@@ -51,27 +55,16 @@ static struct wide complex_abs(struct matrix a)
     return matrix_gains(a).most;
 }
 
-/* a = a b; `t` is scratch. */
-static void multiply(mpfr_t a[2], mpfr_t b[2], mpfr_t t[2])
-{
-    mpfr_fmms(t[0], a[0], b[0], a[1], b[1], MPFR_RNDN);
-    mpfr_fmma(t[1], a[0], b[1], a[1], b[0], MPFR_RNDN);
-    mpfr_swap(a[0], t[0]);
-    mpfr_swap(a[1], t[1]);
-}
-
 /* What the orbit tells of its component, from derivatives by c and by the first iterate. */
 struct measures {
     struct matrix c, z, cc, cz;
     struct wide nearest; /* distance to a nucleus of lower period */
 };
 
-static void measure_step(struct measures *m, int power, mpfr_t z[2])
+static void measure_step(struct measures *m, int power, const struct wide z[2])
 {
-    struct wide parts[2] = {wide_from_mpfr(z[0]), wide_from_mpfr(z[1])};
-    struct matrix step = derivative_at(FORMULA_MANDELBROT, power, parts), two = complex_real(2);
-    m->nearest =
-        wide_min(m->nearest, wide_divide(wide_hypot(parts[0], parts[1]), complex_abs(m->c)));
+    struct matrix step = derivative_at(FORMULA_MANDELBROT, power, z), two = complex_real(2);
+    m->nearest = wide_min(m->nearest, wide_divide(wide_hypot(z[0], z[1]), complex_abs(m->c)));
     m->cc =
         matrix_add(matrix_multiply(step, m->cc), matrix_multiply(two, matrix_multiply(m->c, m->c)));
     m->cz =
@@ -93,52 +86,91 @@ static void describe(struct nucleus *nucleus, const struct measures *m, int powe
     nucleus->bulb = power == 2 && -shape.m[0] * power_of_two(shape.exponent) > 0.5;
 }
 
-/* One step of Newton's method on z_period(c) = 0. Returns its length, which is
- * beyond any view, if the orbit ran away. */
-static struct wide newton_step(struct search *s, mpfr_prec_t bits, struct measures *m)
+static bool has_run_away(const struct wide z[2])
 {
-    struct nucleus *n = &s->trial;
-    int power = s->scene->power;
-    mpfr_t z[2], dz[2], w[2], t[2];
-    for (int i = 0; i < 2; i++) {
-        mpfr_inits2(bits, z[i], dz[i], w[i], t[i], NULL);
-        mpfr_prec_round(n->c[i], bits, MPFR_RNDN);
-        mpfr_set(z[i], n->c[i], MPFR_RNDN);
-        mpfr_set_ui(dz[i], !i, MPFR_RNDN);
+    return wide_double(wide_hypot(z[0], z[1])) > RUN_AWAY;
+}
+
+static int64_t view_bits_of(const struct scene *scene)
+{
+    return MAX(-view_narrow_pixel(scene).exponent, 0);
+}
+
+/* c -= a / b. Returns how far that is. */
+static struct wide subtract_quotient(mpfr_t c[2], mpfr_t a[2], mpfr_t b[2])
+{
+    mpfr_t norm, step[2];
+    mpfr_inits2(mpfr_get_prec(c[0]), norm, step[0], step[1], NULL);
+    mpfr_fmma(norm, b[0], b[0], b[1], b[1], MPFR_RNDN);
+    mpfr_fmma(step[0], a[0], b[0], a[1], b[1], MPFR_RNDN);
+    mpfr_fmms(step[1], a[1], b[0], a[0], b[1], MPFR_RNDN);
+    struct wide length = wide_from(FAR_AWAY);
+    if (!mpfr_zero_p(norm)) {
+        for (int i = 0; i < 2; i++) {
+            mpfr_div(step[i], step[i], norm, MPFR_RNDN);
+            mpfr_sub(c[i], c[i], step[i], MPFR_RNDN);
+        }
+        length = wide_hypot(wide_from_mpfr(step[0]), wide_from_mpfr(step[1]));
     }
+    mpfr_clears(norm, step[0], step[1], NULL);
+    return length;
+}
+
+/* Follows two orbits, of c and of a point beside it, to the trial's period. False if they ran
+ * away, or the watch was stopped. */
+static bool run_period(struct search *s, struct precise *orbits[2], int64_t bits,
+                       struct measures *m)
+{
     *m = (struct measures){complex_real(1), complex_real(1), complex_real(0), complex_real(0),
                            wide_from(1e9)};
-    int64_t step = 1;
-    for (; step < n->period && !watch_stopped(s->watch) && fabs(mpfr_get_d(z[0], MPFR_RNDN)) < 1e30;
-         step++) {
-        measure_step(m, power, z);
+    for (int64_t step = 1; !watch_stopped(s->watch); step++) {
+        /* As in a reference orbit, errors matter less as the derivative grows. */
         for (int i = 0; i < 2; i++)
-            mpfr_set(w[i], z[i], MPFR_RNDN);
-        for (int i = 2; i < power; i++)
-            multiply(w, z, t);
-        multiply(dz, w, t);
-        multiply(z, w, t);
-        for (int i = 0; i < 2; i++) {
-            mpfr_mul_ui(dz[i], dz[i], (unsigned long)power, MPFR_RNDN);
-            mpfr_add(z[i], z[i], n->c[i], MPFR_RNDN);
-        }
-        mpfr_add_ui(dz[0], dz[0], 1, MPFR_RNDN);
-        watch_report(s->watch, "Newton's method", (double)step / (double)n->period);
+            precise_step(orbits[i], CLAMP(bits - m->c.exponent + 32, 64, bits));
+        if (step == s->trial.period)
+            return true;
+        struct wide z[2], beside[2];
+        precise_get(orbits[0], z);
+        precise_get(orbits[1], beside);
+        if (has_run_away(z) || has_run_away(beside))
+            return false;
+        measure_step(m, s->scene->power, z);
+        watch_report(s->watch, "Newton's method", (double)step / (double)s->trial.period);
     }
+    return false;
+}
 
-    mpfr_fmma(w[0], dz[0], dz[0], dz[1], dz[1], MPFR_RNDN);
-    mpfr_neg(dz[1], dz[1], MPFR_RNDN);
-    multiply(z, dz, t);
-    struct wide length = wide_from(1e30);
-    if (step == n->period && mpfr_regular_p(w[0])) {
-        for (int i = 0; i < 2; i++) {
-            mpfr_div(z[i], z[i], w[0], MPFR_RNDN);
-            mpfr_sub(n->c[i], n->c[i], z[i], MPFR_RNDN);
-        }
-        length = wide_hypot(wide_from_mpfr(z[0]), wide_from_mpfr(z[1]));
+/* One step of Newton's method on z_period(c) = 0, with a difference for the derivative: that takes
+ * only squarings, which are fast. Returns the step's length, or more than any view's on failure. */
+static struct wide newton_step(struct search *s, const struct scene *start, int64_t bits,
+                               struct measures *m)
+{
+    struct nucleus *n = &s->trial;
+    /* Half of the bits beyond the view's go to the gap, and half to the difference across it. */
+    int64_t gap = -(bits + view_bits_of(start)) / 2;
+    mpfr_t z[2], slope[2], t;
+    mpfr_inits2(bits + PRECISE_SPARE_BITS, z[0], z[1], slope[0], slope[1], t, NULL);
+    struct precise *orbits[2];
+    for (int i = 0; i < 2; i++) {
+        mpfr_prec_round(n->c[i], bits + PRECISE_SPARE_BITS, MPFR_RNDN);
+        mpfr_set(z[i], n->c[i], MPFR_RNDN);
     }
+    mpfr_set_ui_2exp(t, 1, gap, MPFR_RNDN);
+    mpfr_add(z[0], z[0], t, MPFR_RNDN);
     for (int i = 0; i < 2; i++)
-        mpfr_clears(z[i], dz[i], w[i], t[i], NULL);
+        orbits[i] = precise_create(
+            &(struct precise_request){start, NULL, (const mpfr_t *)(i ? z : n->c), bits});
+    bool whole = run_period(s, orbits, bits, m);
+    for (int i = 0; i < 2; i++) {
+        precise_get_exact(orbits[0], i, z[i]);
+        precise_get_exact(orbits[1], i, t);
+        mpfr_sub(slope[i], t, z[i], MPFR_RNDN);
+        mpfr_mul_2si(slope[i], slope[i], -gap, MPFR_RNDN);
+    }
+    struct wide length = whole ? subtract_quotient(n->c, z, slope) : wide_from(FAR_AWAY);
+    precise_destroy(orbits[0]);
+    precise_destroy(orbits[1]);
+    mpfr_clears(z[0], z[1], slope[0], slope[1], t, NULL);
     return length;
 }
 
@@ -162,13 +194,13 @@ static double trial_reach(const struct search *s)
 static bool converge(struct search *s, const struct scene *start, int64_t period)
 {
     struct nucleus *n = &s->trial;
-    int64_t view_bits = MAX(-view_narrow_pixel(start).exponent, 0), bits = view_bits + 128;
+    int64_t view_bits = view_bits_of(start), bits = view_bits + 128;
     for (int i = 0; i < 2; i++)
         decimal_widen(n->c[i], start->center[i], bits);
     n->period = period;
     for (int round = 0; round < MAX_NEWTON_STEPS; round++) {
         struct measures m;
-        struct wide length = newton_step(s, bits, &m);
+        struct wide length = newton_step(s, start, bits, &m);
         if (watch_stopped(s->watch) || length.exponent > 32 || trial_reach(s) > 4)
             return false;
         describe(n, &m, start->power);
@@ -214,7 +246,7 @@ static void search_from(struct search *s, const struct scene *part)
         precise_get(orbit, z);
         struct wide size = complex_abs(complex_of(z)),
                     spread = wide_multiply(complex_abs(slope), reach);
-        if (wide_double(size) > fmin(part->escape_radius, 1e4) || attraction.exponent < -2 * bits ||
+        if (wide_double(size) > 1e4 || attraction.exponent < -2 * bits ||
             (has_minibrot(s) && period >= s->best.period))
             break;
         watch_report(s->watch, "finding the period",
@@ -252,6 +284,7 @@ int64_t minibrot_find(struct scene *scene, struct watch *watch, struct error *er
             view_pan(&part, (struct point){((column + 0.5) / across - 0.5) * scene->width,
                                            ((row + 0.5) / across - 0.5) * scene->height});
             part.radius = wide_times(part.radius, 1.0 / across);
+            part.escape_radius = RUN_AWAY;
             search_from(&s, &part);
         }
     }

@@ -6,8 +6,7 @@ struct precise *precise_create(const struct precise_request *request)
                                           : digits_suit(request)     ? &digit_arithmetic
                                                                      : &limb_arithmetic;
     mpfr_t z[2], c[2];
-    /* Each way rounds the length up, and a coordinate has a whole part. */
-    mpfr_prec_t bits = request->most_bits + 256;
+    mpfr_prec_t bits = request->most_bits + PRECISE_SPARE_BITS;
     for (int i = 0; i < 2; i++) {
         mpfr_inits2(bits, z[i], c[i], NULL);
         decimal_widen(c[i], request->c[i], bits);

@@ -11,6 +11,10 @@
  * limb. */
 #define PRECISE_MAX 0x1p30
 
+/* Coordinates are read to this many bits beyond the most: each arithmetic rounds its length up. A
+ * number that has as many is taken as it is, not as a decimal. */
+enum { PRECISE_SPARE_BITS = 256 };
+
 struct precise;
 
 struct precise_request {

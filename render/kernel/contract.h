@@ -43,6 +43,21 @@ struct sample {
     uint32_t detail; /* two bfloat16: the smooth count's gradient per pixel, or Newton's root */
 };
 
+#ifdef __CUDACC__
+#define SHARED static __host__ __device__ inline
+#else
+#define SHARED static inline
+#endif
+
+SHARED uint32_t float_bits(float value)
+{
+    union {
+        float value;
+        uint32_t bits;
+    } both = {value};
+    return both.bits;
+}
+
 /* Pixels from the view's centre, x to the right and y down. */
 struct point {
     double x, y;
@@ -173,16 +188,16 @@ struct params {
 };
 
 /* Whether a kernel would carry on from this pixel's progress. */
-static inline bool sample_resumes(const struct params *params, const struct sample *sample,
-                                  const struct progress *progress)
+SHARED bool sample_resumes(const struct params *params, const struct sample *sample,
+                           const struct progress *progress)
 {
     return sample->count == SAMPLE_PAUSED ||
            (sample->count == SAMPLE_LIMIT && progress->steps < params->limit);
 }
 
 /* Whether a kernel has work to do on this pixel. */
-static inline bool sample_is_open(const struct params *params, const struct sample *sample,
-                                  const struct progress *progress)
+SHARED bool sample_is_open(const struct params *params, const struct sample *sample,
+                           const struct progress *progress)
 {
     return sample->count == SAMPLE_FRESH || sample_resumes(params, sample, progress);
 }

@@ -3,15 +3,6 @@
 
 #include "render/kernel/contract.h"
 
-KERNEL uint32_t float_bits(float value)
-{
-    union {
-        float value;
-        uint32_t bits;
-    } both = {value};
-    return both.bits;
-}
-
 /* Rounds each to a bfloat16, which is the top half of a float. */
 KERNEL uint32_t pack_detail(scalar x, scalar y)
 {

@@ -71,6 +71,15 @@ void snapshot_copy(struct snapshot *to, const struct snapshot *from)
         to->images[i] = image_retain(from->images[i]);
 }
 
+const struct sample *snapshot_samples(const struct snapshot *snapshot, int x, int y, int *run)
+{
+    int across = snapshot->left + x, down = snapshot->top + y;
+    const struct image *image =
+        snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
+    *run = MIN(TILE_SIDE - across % TILE_SIDE, snapshot->scene->width - x);
+    return image->samples + 2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE);
+}
+
 static void show(struct explorer *e, enum phase phase)
 {
     const struct cover *cover = &e->cover;

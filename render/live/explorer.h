@@ -44,5 +44,8 @@ uint64_t explorer_request(struct explorer *explorer, const struct scene *scene, 
 bool explorer_poll(struct explorer *explorer, struct snapshot *snapshot);
 const struct watch *explorer_watch(const struct explorer *explorer);
 
+/* The top left of a pixel's 2x2 samples, in a finished snapshot. Rows of samples are FINE_SIDE
+ * apart. Sets how many pixels from this one on lie side by side. */
+const struct sample *snapshot_samples(const struct snapshot *snapshot, int x, int y, int *run);
 void snapshot_copy(struct snapshot *to, const struct snapshot *from);
 void snapshot_free(struct snapshot *snapshot);

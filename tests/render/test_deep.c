@@ -167,6 +167,7 @@ TEST(traces_give_counts_and_periods)
         const char *re, *im;
         int64_t count, period;
     } cases[] = {{FORMULA_MANDELBROT, "1", "0", 5, 0}, /* 0, 1, 2, 5, 26, 677 */
+                 {FORMULA_MANDELBROT, "-2097152.5", "0", 1, 0},
                  {FORMULA_MANDELBROT, "-0.7", "0", SAMPLE_INTERIOR, 1},
                  {FORMULA_MANDELBROT, "-1", "0", SAMPLE_INTERIOR, 2},
                  {FORMULA_MANDELBROT, "-0.12", "0.74", SAMPLE_INTERIOR, 3},

@@ -42,15 +42,13 @@ void assert_snapshot_is_fresh(const struct snapshot *snapshot)
         picture_advance(&pictures[k], engine, scene, 0, &(struct watch){0});
     }
 
+    for (int i = 0; i < snapshot->columns * snapshot->rows; i++)
+        assert_true(snapshot->images[i] && snapshot->images[i]->side == FINE_SIDE);
     int wrong = 0;
     for (int y = 0; y < scene->height; y++)
         for (int x = 0; x < scene->width; x++) {
-            int across = 2 * snapshot->left + x, down = 2 * snapshot->top + y;
-            const struct image *image =
-                snapshot->images[down / FINE_SIDE * snapshot->columns + across / FINE_SIDE];
-            assert_true(image && image->side == FINE_SIDE);
             const struct sample *sample =
-                &image->samples[down % FINE_SIDE * FINE_SIDE + across % FINE_SIDE];
+                snapshot_samples(snapshot, x / 2, y / 2, &(int){0}) + y % 2 * FINE_SIDE + x % 2;
             assert_true(sample->count >= SAMPLE_LIMIT);
             bool excused = false;
             for (size_t k = 0; k < COUNT_OF(nudges); k++)

@@ -109,6 +109,10 @@ class Desktop(Case):
         self.assertEqual(self.location(), boxed)
         xdotool("key Home")
         self.assertEqual(self.location(), home)
+        xdotool("click --repeat 2 --delay 20 1")
+        clicked = self.location()
+        self.assertAlmostEqual(float(clicked["radius"]), 1.25 / 4, 7)
+        self.assertAlmostEqual(place(clicked, 290, 220), place(home, 290, 220), 7)
         # The Colour button, and then the lowest swatch on show.
         xdotool("mousemove 320 325 click 1 sleep 0.5 mousemove 300 302 click 1")
         self.assertIn(self.location()["colormap"], ["jet", "bone", "gray", "temperature"])

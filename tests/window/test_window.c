@@ -26,13 +26,8 @@ static void assert_screen_matches_headless(void)
     uint8_t *screen = drive_capture(window), expected[3];
     for (int y = 0; y < HEIGHT; y++)
         for (int x = 0; x < WIDTH; x++) {
-            int across = snapshot->left + x, down = snapshot->top + y;
-            const struct image *image =
-                snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
-            paint_row(
-                &paint,
-                &image->samples[2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE)],
-                FINE_SIDE, 2, 1, expected);
+            paint_row(&paint, snapshot_samples(snapshot, x, y, &(int){0}), FINE_SIDE, 2, 1,
+                      expected);
             for (int i = 0; i < 3; i++)
                 if (abs(screen[3 * (y * WIDTH + x) + i] - expected[i]) > 2)
                     fail_msg("%d,%d is %d, not %d, in\n%s", x, y, screen[3 * (y * WIDTH + x) + i],
@@ -182,6 +177,14 @@ TEST(dropped_files_open)
     drop(SDL_DROPFILE, path);
     assert_true(scene_equal(&window->location.scene, rabbit));
 
+    /* As a file manager copies it. */
+    char *address = text_format("file://%.*s%%2Epng\r\n", (int)strlen(path) - 4, path);
+    for (int i = 0; i < 2; i++) {
+        command_run(window, "tour tower");
+        drop(SDL_DROPTEXT, i ? address : path);
+        assert_true(scene_equal(&window->location.scene, rabbit));
+    }
+    free(address);
     drop(SDL_DROPFILE, SAMPLES "/dusk.map");
     assert_int_equal(window->location.look.palette.count, 3);
     drop(SDL_DROPTEXT, "radius = 0");
@@ -194,6 +197,25 @@ TEST(dropped_files_open)
     assert_int_equal(window->location.scene.iterations, 1500);
     scene_destroy(rabbit);
     free(path);
+}
+
+TEST(escape_leaves_a_view_only_when_it_has_stalled)
+{
+    const struct scene *scene = &window->location.scene;
+    command_run(window, "zoom-in");
+    command_run(window, "cancel");
+    assert_near(wide_double(scene->radius), 0.625, 0);
+    /* This reference orbit would take days. */
+    command_run(window, "center -1.9,0");
+    command_run(window, "radius 1e-100000");
+    while (window->back.count)
+        free(window->back.steps[--window->back.count]);
+    while (!pane_is_stalled(&window->pane))
+        SDL_Delay(50);
+    command_run(window, "cancel");
+    assert_near(wide_double(scene->radius), 1.25, 0);
+    command_run(window, "forward");
+    assert_true(scene->radius.exponent < -300000);
 }
 
 TEST(a_dense_display_moves_by_its_own_pixels)
@@ -235,6 +257,7 @@ int main(void)
         cmocka_unit_test_setup(a_dive_past_1e_400_holds_the_point_under_the_pointer, reset),
         cmocka_unit_test_setup(a_formula_stops_zooming_where_its_precision_ends, reset),
         cmocka_unit_test_setup(dropped_files_open, reset),
+        cmocka_unit_test_setup(escape_leaves_a_view_only_when_it_has_stalled, reset),
         cmocka_unit_test_setup(a_dense_display_moves_by_its_own_pixels, reset),
         cmocka_unit_test_setup(completion_offers_every_setting_and_command, reset),
     };

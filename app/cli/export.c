@@ -1,0 +1,18 @@
+/* What `render` and `video` share. */
+#include "app/cli/cli.h"
+#include "app/cli/progress.h"
+#include "app/engines.h"
+
+int cli_export(const struct options *options, cli_work *work, void *job, const bool *complete)
+{
+    struct error error;
+    struct engine_options engine_options = engine_options_for(options);
+    struct engine *engine = engine_create(&engine_options, &error);
+    bool done = engine && work(job, engine, progress_begin(), &error);
+    progress_end();
+    engine_destroy(engine);
+    if (done && !*complete)
+        fprintf(stderr, "fringe: this shard of %d is done; the last to finish joins the parts\n",
+                options->shards);
+    return done ? EXIT_DONE : cli_fail(EXIT_FAILED, &error);
+}

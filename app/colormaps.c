@@ -18,16 +18,6 @@ void colormap_builtin(struct palette *palette, int index)
     snprintf(palette->name, sizeof palette->name, "%.*s", PALETTE_MAX_NAME, asset_name(asset).text);
 }
 
-const char *colormap_default(const struct scene *scene)
-{
-    static const char *const names[FORMULA_COUNT] = {[FORMULA_MANDELBROT] = "fringe",
-                                                     [FORMULA_SHIP] = "ember",
-                                                     [FORMULA_TRICORN] = "lagoon",
-                                                     [FORMULA_TOWER] = "spectrum",
-                                                     [FORMULA_NEWTON] = "spectrum"};
-    return names[scene->formula];
-}
-
 static bool read_colours(struct palette *palette, const char *text, struct error *error)
 {
     *palette = (struct palette){.cyclic = !strncasecmp(text, "cycle:", 6)};

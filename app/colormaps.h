@@ -7,8 +7,6 @@
 
 /* `index` counts the assets of COLORMAP_FOLDER. */
 void colormap_builtin(struct palette *palette, int index);
-/* The name of the one that suits a scene's fractal. */
-const char *colormap_default(const struct scene *scene);
 
 /* A built-in name, "cycle:" or "ramp:" and colours in hexadecimal, or a palette file. `entry`
  * picks from a file of several, and may be NULL. */

@@ -17,7 +17,9 @@ void location_free(struct location *location)
 void location_copy(struct location *to, const struct location *from)
 {
     scene_copy(&to->scene, &from->scene);
-    to->look = from->look, to->supersample = from->supersample, to->given = from->given;
+    to->look = from->look;
+    to->supersample = from->supersample;
+    to->given = from->given;
 }
 
 bool location_resolve(struct location *location, struct error *error)
@@ -35,6 +37,6 @@ bool location_resolve(struct location *location, struct error *error)
         scene->axis_down = formulas[scene->formula].axis_down;
     if (!(location->given & GIVEN_COLORMAP))
         colormap_builtin(&location->look.palette,
-                         asset_index(COLORMAP_FOLDER, colormap_default(scene)));
+                         asset_index(COLORMAP_FOLDER, formulas[scene->formula].colormap));
     return scene_check(scene, error);
 }

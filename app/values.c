@@ -231,8 +231,10 @@ static bool parse_two(const char *text, const char *separators, double low, doub
     bool valid = between && parse_whole(text_trim(copy), low, high, &values[0]) &&
                  parse_whole(text_trim(between + 1), low, high, &values[1]);
     free(copy);
-    if (valid)
-        *first = (int)values[0], *second = (int)values[1];
+    if (valid) {
+        *first = (int)values[0];
+        *second = (int)values[1];
+    }
     return valid;
 }
 

@@ -14,7 +14,8 @@ struct backend *gpu_open(const struct engine_options *options, struct error *err
 
 bool gpu_report(FILE *out, const struct engine_options *options, bool check)
 {
-    (void)options, (void)check;
+    (void)options;
+    (void)check;
     fputs("cuda: unusable: " CAUSE "\n", out);
     return false;
 }

@@ -127,7 +127,8 @@ static bool upload_tables(struct device *device, const struct stream *stream,
                           const struct tables *tables, struct error *error)
 {
     const struct driver *driver = &device->driver;
-    device->doubles = tables->doubles, device->floats = tables->floats;
+    device->doubles = tables->doubles;
+    device->floats = tables->floats;
     size_t narrow = tables->floats.orbit != NULL, total = 0;
     struct {
         const void **pointer;

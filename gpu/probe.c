@@ -53,7 +53,8 @@ struct outcome {
 
 static void set_scene(struct scene *scene, const struct probe *probe, const char *radius, int side)
 {
-    scene->formula = probe->formula, scene->power = probe->power;
+    scene->formula = probe->formula;
+    scene->power = probe->power;
     scene->width = scene->height = side;
     scene->julia = probe->julia_im;
     decimal_read(scene->constant[1], probe->julia_im ? probe->julia_im : "0");
@@ -106,10 +107,12 @@ static bool run_probe(struct outcome *outcome, struct device *device,
             *outcome = (struct outcome){.cpu_seconds =
                                             (clock_seconds() - began) /
                                             (options->threads ? options->threads : cpu_count())};
-        outcome->kernel = plan.kernel, outcome->narrow = plan.tables && plan.tables->floats.orbit;
+        outcome->kernel = plan.kernel;
+        outcome->narrow = plan.tables && plan.tables->floats.orbit;
         planner_free(&planner);
     }
-    outcome->pixels = batches[0].count, outcome->gpu_seconds = device->streams[0].seconds;
+    outcome->pixels = batches[0].count;
+    outcome->gpu_seconds = device->streams[0].seconds;
     for (uint32_t i = 0; i < outcome->pixels; i++)
         outcome->different +=
             !samples_agree(&batches[0].samples[i], &batches[1].samples[i], request.limit);

@@ -6,8 +6,8 @@
 
 /* A quick comparison of each kernel. */
 bool probe_agrees(struct device *device, const struct engine_options *options, struct error *error);
-/* Marks the kernels that the CPU, with all its threads, runs faster. Fails if that is all of them.
- */
+/* Marks the kernels that the CPU, with all its threads, runs faster. Fails if that is all
+ * of them. */
 bool probe_race(struct device *device, const struct engine_options *options, struct error *error);
 /* Prints a table of every formula in every number type. Returns whether all agreed. */
 bool probe_report(struct device *device, const struct engine_options *options, FILE *out);

@@ -99,7 +99,8 @@ static bool run_list(const struct job *job, enum kernel kernel, int list, uint32
         int next = list == 0;
         launch.pixels = device_pointer(twin(job, host->lists[list]));
         launch.lists[LIST_NEXT] = device_pointer(twin(job, host->lists[next]));
-        launch.count = count, launch.budget = (int32_t)budget;
+        launch.count = count;
+        launch.budget = (int32_t)budget;
         host->lengths[LIST_NEXT] = 0;
         float milliseconds;
         if (!upload(job, host->lengths, sizeof host->lengths) ||
@@ -110,7 +111,8 @@ static bool run_list(const struct job *job, enum kernel kernel, int list, uint32
             return false;
         if (host->lengths[LIST_NEXT] > count || host->lengths[LIST_DOUBTFUL] > BATCH_MAX)
             return FAIL(job->error, "the GPU returned more pixels than it was given");
-        count = host->lengths[LIST_NEXT], list = next;
+        count = host->lengths[LIST_NEXT];
+        list = next;
         budget = CLAMP(budget * fmin(SLICE_MILLISECONDS / fmax(milliseconds, 1e-3), MOST_GROWTH), 1,
                        MOST_BUDGET);
     }
@@ -131,8 +133,10 @@ static int64_t send_batch(const struct job *job, const struct batch *batch, bool
     *doubtful = 0;
     for (uint32_t i = 0; i < batch->count; i++) {
         const struct sample *sample = &batch->samples[i];
-        if (has_progress(sample))
-            host->progress[i] = batch->progress[i], resumes = true;
+        if (has_progress(sample)) {
+            host->progress[i] = batch->progress[i];
+            resumes = true;
+        }
         if (!sample_is_open(&job->plan->params, sample, &batch->progress[i]))
             continue;
         /* A pixel that was begun in doubles has no doubt, and carries on in them. */

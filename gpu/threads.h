@@ -1,6 +1,6 @@
 /* Feeds the warps: each thread takes one pixel for one slice. Those left unfinished are listed, so
- * the next slice runs them side by side, with no idle threads between. The .cu file sets REAL_BITS.
- */
+ * the next slice runs them side by side, with no idle threads between. The .cu file
+ * sets REAL_BITS. */
 #pragma once
 
 #include "gpu/launch.h"
@@ -64,8 +64,11 @@ KERNEL struct sample settle_thread(const struct params *params, struct point poi
     cplx place = place_of(params, point), log_place = tower ? cplx_log(place) : place;
     struct walk walk = {place, place, 0, 0, 0, SAMPLE_PAUSED};
     if (!fresh) {
-        walk.z = cplx_from(progress->z), walk.mark = cplx_from(progress->mark);
-        walk.steps = (real)progress->steps, walk.age = progress->slope[0],
+        walk.z = cplx_from(progress->z);
+        walk.mark = cplx_from(progress->mark);
+        walk.steps = (real)progress->steps;
+        walk.age = progress->slope[0];
+
         walk.close = progress->slope[1];
     }
     walk_start(&walk, fresh, tower ? cplx_of(1, 0) : place);
@@ -77,7 +80,9 @@ KERNEL struct sample settle_thread(const struct params *params, struct point poi
     }
     cplx_to(progress->z, walk.z);
     cplx_to(progress->mark, walk.mark);
-    progress->steps = (int64_t)walk.steps, progress->slope[0] = walk.age,
+    progress->steps = (int64_t)walk.steps;
+    progress->slope[0] = walk.age;
+
     progress->slope[1] = walk.close;
     return sample_make((int64_t)walk.count, tower ? walk.steps : newton_fraction(&walk), walk.z.re,
                        walk.z.im);

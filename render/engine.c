@@ -79,7 +79,9 @@ struct engine *engine_create(const struct engine_options *options, struct error 
     struct backend *cpu = cpu_open(options->simd, options->threads);
     struct engine *engine =
         allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->batches);
-    engine->options = *options, engine->cpu = cpu, engine->gpu = gpu;
+    engine->options = *options;
+    engine->cpu = cpu;
+    engine->gpu = gpu;
     engine->team = team_create(cpu->workers, options->interactive);
     if (options->open_gpu && !gpu) {
         engine->opening = options->interactive &&
@@ -149,7 +151,8 @@ static void run_batches(void *context, int member)
              items++) {
             struct batch part = batch_slice(space, batch.count, ITEM_MAX_PIXELS);
             batch.count += part.count = work->fill(work->context, item, &part);
-            taken[items].item = item, taken[items].part = part;
+            taken[items].item = item;
+            taken[items].part = part;
         }
         if (!items)
             return;

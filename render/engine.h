@@ -37,8 +37,8 @@ struct work {
     size_t items;
     uint64_t pixels; /* in all, roughly */
     void *context;
-    /* Writes an item's points and samples, and the progress of any that resume. Returns how many.
-     */
+    /* Writes an item's points and samples, and the progress of any that resume. Returns
+     * how many. */
     uint32_t (*fill)(void *context, size_t item, const struct batch *batch);
     /* Takes them back. After a stop, some are still open. */
     void (*collect)(void *context, size_t item, const struct batch *batch);

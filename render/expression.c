@@ -315,8 +315,10 @@ static bool apply_to_polynomial(const struct instruction *instruction, struct po
         a->terms[a->low = 0] += value;
     else if (operation == OP_MULTIPLY)
         possible = multiply_terms(a, a[1]);
-    else if (operation == OP_ADD || operation == OP_SUBTRACT)
-        a->low = MIN(a->low, a[1].low), a->high = MAX(a->high, a[1].high);
+    else if (operation == OP_ADD || operation == OP_SUBTRACT) {
+        a->low = MIN(a->low, a[1].low);
+        a->high = MAX(a->high, a[1].high);
+    }
     struct polynomial base = *a;
     for (int k = 1; possible && k < instruction->power; k++)
         possible = multiply_terms(a, base);
@@ -344,7 +346,8 @@ static void find_polynomial(struct program *program)
         double complex term = stack->terms[k] / stack->terms[stack->high];
         if (!(cabs(term) < PROGRAM_MAX_COEFFICIENT))
             return;
-        program->coefficients[k][0] = creal(term), program->coefficients[k][1] = cimag(term);
+        program->coefficients[k][0] = creal(term);
+        program->coefficients[k][1] = cimag(term);
     }
     program->degree = stack->high > 1 ? stack->high : 0;
 }

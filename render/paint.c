@@ -132,8 +132,8 @@ INLINED void place_by_value(const struct paint *paint, int count, struct run *ru
         return;
     bool distance = paint->shading & SHADING_DISTANCE, slope = paint->shading & SHADING_SLOPE;
     for (int i = 0; i < count; i++) {
-        /* The slope's inverse is the distance to the set, in pixels. The light is at the top left.
-         */
+        /* The slope's inverse is the distance to the set, in pixels. The light is at the
+         * top left. */
         float x = run->x[i], y = run->y[i], length = sqrtf(x * x + y * y);
         float near = 0.15F + 0.85F / sqrtf(1 + 0.5F * length * scale),
               lit = 0.8F + 0.3F * (x + y) / (length + 0.01F);

@@ -24,7 +24,8 @@ void planner_free(struct planner *planner)
 {
     tables_destroy(planner->tables);
     reference_destroy(planner->reference);
-    planner->tables = NULL, planner->reference = NULL;
+    planner->tables = NULL;
+    planner->reference = NULL;
 }
 
 static enum kernel choose_kernel(const struct scene *scene, const struct plan_request *request)
@@ -124,8 +125,10 @@ void plan_use_cells(struct plan *plan, struct point corner, int side)
     struct params *params = &plan->params;
     /* Floats serve only views so wide that neighbours part at once. */
     if (params->formula == FORMULA_MANDELBROT && params->power == 2 &&
-        plan->kernel != KERNEL_DIRECT_32 && !(params->outputs & OUTPUT_LAST))
-        params->cell_corner = corner, params->cell_side = side;
+        plan->kernel != KERNEL_DIRECT_32 && !(params->outputs & OUTPUT_LAST)) {
+        params->cell_corner = corner;
+        params->cell_side = side;
+    }
 }
 
 bool plan_make(struct plan *plan, struct planner *planner, const struct scene *scene,

@@ -46,8 +46,10 @@ CLONED static uint32_t fill_tile(void *context, size_t item, const struct batch 
         struct point *points = batch->points + count;
         struct sample *samples = batch->samples + count;
         VECTORISED
-        for (int i = 0; i < across; i++)
-            points[i].x = xs[i], points[i].y = y;
+        for (int i = 0; i < across; i++) {
+            points[i].x = xs[i];
+            points[i].y = y;
+        }
         for (int i = 0; i < across; i++)
             samples[i] = (struct sample){.count = SAMPLE_FRESH};
         count += (uint32_t)across;

@@ -6,11 +6,11 @@
 #include <stdlib.h>
 
 const struct formula_info formulas[FORMULA_COUNT] = {
-    [FORMULA_MANDELBROT] = {"mandelbrot", "Mandelbrot", true, false, {-0.75, 0, 1.25}},
-    [FORMULA_SHIP] = {"burning-ship", "Burning Ship", true, true, {-0.5, -0.5, 1.75}},
-    [FORMULA_TRICORN] = {"tricorn", "Tricorn", true, false, {-0.3, 0, 1.8}},
-    [FORMULA_TOWER] = {"tower", "Tower of powers", false, false, {0, 0, 4.5}},
-    [FORMULA_NEWTON] = {"newton", "Newton's method", false, false, {0, 0, 2.5}},
+    [FORMULA_MANDELBROT] = {"mandelbrot", "Mandelbrot", true, false, {-0.75, 0, 1.25}, "fringe"},
+    [FORMULA_SHIP] = {"burning-ship", "Burning Ship", true, true, {-0.5, -0.5, 1.75}, "ember"},
+    [FORMULA_TRICORN] = {"tricorn", "Tricorn", true, false, {-0.3, 0, 1.8}, "lagoon"},
+    [FORMULA_TOWER] = {"tower", "Tower of powers", false, false, {0, 0, 4.5}, "spectrum"},
+    [FORMULA_NEWTON] = {"newton", "Newton's method", false, false, {0, 0, 2.5}, "spectrum"},
 };
 
 void scene_init(struct scene *scene)
@@ -109,8 +109,10 @@ void scene_go_home(struct scene *scene)
 {
     const struct formula_info *formula = &formulas[scene->formula];
     double home[3] = {formula->home[0], formula->home[1], formula->home[2]};
-    if (formula->escapes && (scene->julia || scene->power > 2))
-        home[0] = home[1] = 0, home[2] = 1.5;
+    if (formula->escapes && (scene->julia || scene->power > 2)) {
+        home[0] = home[1] = 0;
+        home[2] = 1.5;
+    }
     for (int i = 0; scene->formula == FORMULA_NEWTON && i < FUNCTION_PRESET_COUNT; i++)
         if (!strcmp(scene->function, function_presets[i].text))
             home[2] = function_presets[i].home_radius;

@@ -42,7 +42,8 @@ struct formula_info {
     const char *name, *title;
     bool escapes; /* has powers, Julia sets and deep zoom */
     bool axis_down;
-    double home[3]; /* centre and radius */
+    double home[3];       /* centre and radius */
+    const char *colormap; /* that suits it */
 };
 
 extern const struct formula_info formulas[FORMULA_COUNT];

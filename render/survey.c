@@ -97,10 +97,13 @@ struct tone survey_tone(const struct sample *samples, size_t count, const struct
         if (sample_count(&samples[i], formula, plan->params.limit) < 0 || !isfinite(value))
             continue;
         values[used++] = value;
-        tone.least = MIN(tone.least, value), tone.greatest = MAX(tone.greatest, value);
+        tone.least = MIN(tone.least, value);
+        tone.greatest = MAX(tone.greatest, value);
     }
-    if (!used)
-        tone.least = 1, tone.greatest = (double)plan->params.limit;
+    if (!used) {
+        tone.least = 1;
+        tone.greatest = (double)plan->params.limit;
+    }
     /* A flat view stays flat: stretching its last bits would show only rounding. */
     tone.greatest = fmax(tone.greatest, tone.least + 0.01);
     double range = tone.greatest - tone.least;

@@ -7,8 +7,10 @@
 
 static void add_point(struct trace *trace, double re, double im)
 {
-    if (trace->length < TRACE_MAX_POINTS)
-        trace->points[trace->length][0] = re, trace->points[trace->length++][1] = im;
+    if (trace->length < TRACE_MAX_POINTS) {
+        trace->points[trace->length][0] = re;
+        trace->points[trace->length++][1] = im;
+    }
 }
 
 static void trace_escape(struct trace *trace, const struct scene *scene, struct point point,
@@ -47,12 +49,18 @@ static void trace_escape(struct trace *trace, const struct scene *scene, struct 
         double distance = marked ? wide_ratio(gap, wide_max(size, wide_make(1, 32 - bits))) : 1;
         close = !close && distance < 1e-6 ? step - marked : close;
         if (distance < 1e-13 && step >= TRACE_MAX_POINTS) {
-            trace->count = SAMPLE_INTERIOR, trace->period = close;
+            trace->count = SAMPLE_INTERIOR;
+            trace->period = close;
             break;
         }
         /* The mark moves to each new closest pass, and starts afresh as the steps double. */
-        if (step == due || (step && wide_less(wide_times(size, 2), closest)))
-            mark[0] = z[0], mark[1] = z[1], closest = size, marked = step, close = 0;
+        if (step == due || (step && wide_less(wide_times(size, 2), closest))) {
+            mark[0] = z[0];
+            mark[1] = z[1];
+            closest = size;
+            marked = step;
+            close = 0;
+        }
         due *= step == due ? 2 : 1;
     }
     precise_destroy(orbit);
@@ -90,7 +98,9 @@ static void trace_kernel(struct trace *trace, const struct scene *scene, struct 
 bool trace_orbit(struct trace *trace, const struct scene *scene, struct point point, int64_t limit,
                  struct watch *watch)
 {
-    trace->length = 0, trace->count = SAMPLE_LIMIT, trace->period = 0;
+    trace->length = 0;
+    trace->count = SAMPLE_LIMIT;
+    trace->period = 0;
     if (formulas[scene->formula].escapes)
         trace_escape(trace, scene, point, limit, watch);
     else

@@ -15,7 +15,8 @@ struct affine affine_invert(const struct affine *map)
     double det = m[0] * m[3] - m[1] * m[2];
     struct affine inverse = {{m[3] / det, -m[1] / det, -m[2] / det, m[0] / det}, 0, 0};
     struct point shift = affine_apply(&inverse, (struct point){-map->x, -map->y});
-    inverse.x = shift.x, inverse.y = shift.y;
+    inverse.x = shift.x;
+    inverse.y = shift.y;
     return inverse;
 }
 
@@ -37,8 +38,10 @@ bool affine_is_zoom(const struct affine *map)
 static struct affine turn(double degrees)
 {
     double angle = fmod(degrees, 360) * (PI / 180), c = cos(angle), s = sin(angle);
-    if (fmod(degrees, 90) == 0)
-        c = round(c), s = round(s);
+    if (fmod(degrees, 90) == 0) {
+        c = round(c);
+        s = round(s);
+    }
     return (struct affine){{c, -s, s, c}, 0, 0};
 }
 
@@ -126,7 +129,8 @@ bool view_map(const struct scene *from, const struct scene *to, struct affine *m
     *map = affine_compose(inverse, view_axes(from));
     for (int i = 0; i < 4; i++)
         map->m[i] *= scale;
-    map->x = shift.x, map->y = shift.y;
+    map->x = shift.x;
+    map->y = shift.y;
     return true;
 }
 

@@ -82,9 +82,10 @@ static bool parse(struct arguments *arguments, const struct subcommand *subcomma
     const char *name = NULL;
     bool valid = true, only_names = false;
     for (int at = 0; valid && at < count;) {
-        if (!only_names && !strcmp(words[at], "--"))
-            only_names = true, at++;
-        else if (!only_names && words[at][0] == '-' && words[at][1])
+        if (!only_names && !strcmp(words[at], "--")) {
+            only_names = true;
+            at++;
+        } else if (!only_names && words[at][0] == '-' && words[at][1])
             valid = read_flag(flag++, subcommand, count, words, &at, error);
         else if (name || !(subcommand->scope & FOR_LOCATION))
             valid = FAIL(error, "unexpected \"%.60s\"; see --help", words[at]);

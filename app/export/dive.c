@@ -174,13 +174,16 @@ static struct key *key_at(struct dive *dive, int64_t level, struct error *error)
     int width = 2 * (int)ceil(scene.width / 2.0 + fabs(margin.x)),
         height = 2 * (int)ceil(scene.height / 2.0 + fabs(margin.y));
     scene.radius = wide_times(scene.radius, (double)height / scene.height);
-    scene.width = width, scene.height = height;
+    scene.width = width;
+    scene.height = height;
 
-    key->width = 2 * width, key->height = 2 * height;
+    key->width = 2 * width;
+    key->height = 2 * height;
     key->samples =
         reallocate(key->samples, (size_t)key->width * (size_t)key->height, sizeof *key->samples);
     struct plan_request request = dive->request;
-    request.limit = key->survey.limit, request.whole = true;
+    request.limit = key->survey.limit;
+    request.whole = true;
     struct plan plan;
     struct region region = {0, 0, width, height, 2, take_row, key, NULL, 0, 0};
     if (engine_plan(dive->engine, &plan, &scene, request, dive->watch, error) &&
@@ -219,7 +222,10 @@ static const uint16_t *coat_at(struct dive *dive, const struct key *outer, const
     struct coat *coat = &dive->coats[step % 2];
     if (coat->level == outer->level && coat->step == step)
         return coat->light;
-    coat->level = outer->level, coat->step = step, coat->outer = outer, coat->inner = inner;
+    coat->level = outer->level;
+    coat->step = step;
+    coat->outer = outer;
+    coat->inner = inner;
     coat->light = reallocate(coat->light, 3 * (size_t)outer->width * (size_t)outer->height,
                              sizeof *coat->light);
     struct tone tone = tone_mix(&outer->survey.tone, &inner->survey.tone, (double)step / COATS);
@@ -286,7 +292,9 @@ bool dive_frame(struct dive *dive, double share, uint8_t *rgb, struct error *err
     double step = exp2(level - (double)above + 1);
     set_taps(dive->columns, scene->width, key->width, offset.x, step);
     set_taps(dive->rows, scene->height, key->height, offset.y, step);
-    dive->key = key, dive->fade = (float)(coats - coat), dive->rgb = rgb;
+    dive->key = key;
+    dive->fade = (float)(coats - coat);
+    dive->rgb = rgb;
     engine_for_each(dive->engine, (size_t)scene->height, resample_row, dive);
     return watch_check(dive->watch, error);
 }

@@ -18,8 +18,8 @@ double dive_doublings(const struct scene *scene);
 struct dive *dive_create(const struct location *location, struct engine *engine,
                          struct watch *watch, struct error *error);
 void dive_destroy(struct dive *dive);
-/* Writes the RGB frame at `share` of the way, from 0 to 1. Frames in order share their keyframes.
- */
+/* Writes the RGB frame at `share` of the way, from 0 to 1. Frames in order share
+ * their keyframes. */
 bool dive_frame(struct dive *dive, double share, uint8_t *rgb, struct error *error);
 /* That frame's view, into an initialised scene. */
 void dive_view(const struct dive *dive, double share, struct scene *scene);

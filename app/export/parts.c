@@ -81,8 +81,8 @@ uint8_t *parts_read(const struct parts *parts, int part, size_t *size, struct er
 
 bool parts_claim(struct parts *parts)
 {
-    /* The lock dies with its process. If the file system has none, two joiners write the same file.
-     */
+    /* The lock dies with its process. If the file system has none, two joiners write the
+     * same file. */
     parts->lock = open(parts->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (parts->lock >= 0)
         flock(parts->lock, LOCK_EX);
@@ -94,7 +94,9 @@ bool parts_claim(struct parts *parts)
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
 {
-    (void)status, (void)kind, (void)walk;
+    (void)status;
+    (void)kind;
+    (void)walk;
     remove(path);
     return 0;
 }

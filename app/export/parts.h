@@ -23,8 +23,8 @@ bool parts_is_due(const struct parts *parts, struct shard shard, int run, int pa
 bool parts_open(const struct parts *parts, int part, struct output *output, struct error *error);
 /* The caller frees the bytes. */
 uint8_t *parts_read(const struct parts *parts, int part, size_t *size, struct error *error);
-/* True for one process only, once every part is there. It should join them and call parts_remove.
- */
+/* True for one process only, once every part is there. It should join them and
+ * call parts_remove. */
 bool parts_claim(struct parts *parts);
 void parts_remove(const struct parts *parts);
 /* Adds to an error that the job can be resumed, if it can. Returns false. */

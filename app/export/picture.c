@@ -93,7 +93,8 @@ static bool render_pass(struct exporter *e, bool png, bool arrays)
 {
     struct plan_request request = e->request;
     request.whole = true;
-    e->take_png = png, e->take_arrays = arrays;
+    e->take_png = png;
+    e->take_arrays = arrays;
     request.oversample = e->oversample = png ? e->job->location->supersample : 1;
     struct region region = {0,
                             e->top,

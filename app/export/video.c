@@ -90,8 +90,8 @@ static bool save_frame(struct film *film, int frame)
     return output_commit(&output, film->error);
 }
 
-/* A part of an MP4 is a stretch of its stream. For PNGs, it is an empty file to say they are done.
- */
+/* A part of an MP4 is a stretch of its stream. For PNGs, it is an empty file to say they
+ * are done. */
 static bool save_part(struct film *film, int part)
 {
     const struct scene *scene = &film->job->location->scene;

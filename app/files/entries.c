@@ -105,7 +105,8 @@ bool entry_next(struct entry *entry, char **key, char **value)
         } else if (*in != '\\' && gap && !valued && in[gap] == '=') {
             in += gap;
         } else if (*in == '=' && !valued) {
-            valued = true, *out++ = *in++;
+            valued = true;
+            *out++ = *in++;
             gap = strspn(in, " \t");
             in += in[gap + strcspn(in + gap, "= \t\n")] == '=' ? 0 : gap;
         } else if (strchr(" \t\n", *in)) {

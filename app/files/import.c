@@ -122,8 +122,10 @@ bool import_palette(struct palette *palette, const char *path, const char *entry
     import_init(&import, entry);
     bool done = import_file(&import, path, error) && (import.location.given & GIVEN_COLORMAP ||
                                                       FAIL(error, "%s: it holds no colours", path));
-    if (done)
-        *palette = import.location.look.palette, *warning = import.warning;
+    if (done) {
+        *palette = import.location.look.palette;
+        *warning = import.warning;
+    }
     import_free(&import);
     return done;
 }

@@ -40,7 +40,8 @@ static bool kfr_parse(struct kfr *kfr, char *text, struct error *error)
         for (enum key key = 0; value && *value && key < KEY_COUNT; key++) {
             if (strcasecmp(name, key_names[key]) != 0)
                 continue;
-            kfr->values[key] = value, kfr->lines[key] = lines.number;
+            kfr->values[key] = value;
+            kfr->lines[key] = lines.number;
             if (!is_text(key) &&
                 !text_need_number(key_names[key], value, &kfr->numbers[key], error))
                 return FAIL_IN(error, "line %d", lines.number);

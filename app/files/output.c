@@ -51,9 +51,10 @@ void output_write(struct output *output, const void *bytes, size_t size)
 {
     for (const char *at = bytes; size && !output->failure;) {
         ssize_t written = write(output->fd, at, size);
-        if (written >= 0)
-            at += written, size -= (size_t)written;
-        else if (errno != EINTR)
+        if (written >= 0) {
+            at += written;
+            size -= (size_t)written;
+        } else if (errno != EINTR)
             output->failure = errno;
     }
 }

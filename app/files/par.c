@@ -48,8 +48,10 @@ static bool set_shape(struct import *import, const double m[4], struct wide scal
     if (!(size > 0 && stretch <= MAX_STRETCH))
         return FAIL(error, "the view has no area");
     /* Rounded corners are never quite in proportion. */
-    if (stretch < 1.01)
-        stretch = 1, size = hypot(b, d);
+    if (stretch < 1.01) {
+        stretch = 1;
+        size = hypot(b, d);
+    }
     char *radius = wide_write(wide_times(scale, size), 14);
     bool done = location_set(&import->location, "radius", error, "%s", radius) &&
                 import_transform(import, round(rotation * (180e9 / PI)) / 1e9, log2(stretch),

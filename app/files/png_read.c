@@ -9,7 +9,8 @@ enum { MAX_CHUNK_BYTES = 256 << 20 };
 
 static int skip_chunk(png_structp png, png_unknown_chunkp chunk)
 {
-    (void)png, (void)chunk;
+    (void)png;
+    (void)chunk;
     return 1;
 }
 
@@ -21,7 +22,8 @@ static void on_error(png_structp png, const char *message)
 
 static void on_warning(png_structp png, const char *message)
 {
-    (void)png, (void)message;
+    (void)png;
+    (void)message;
 }
 
 static const char *find_text(png_structp png, png_infop info, const char *key)

@@ -100,7 +100,8 @@ struct png_rows png_compress(struct engine *engine, const uint8_t *rgb, int widt
         const struct png_rows *band = &bands.results[i];
         memcpy(all.chunks + all.size, band->chunks, band->size);
         all.checksum = extend_checksum(all.checksum, band);
-        all.raw_size += band->raw_size, all.size += band->size;
+        all.raw_size += band->raw_size;
+        all.size += band->size;
         free(band->chunks);
     }
     free(bands.results);

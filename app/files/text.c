@@ -58,13 +58,17 @@ char *text_decode(const char *bytes, size_t size, struct error *error)
     for (const char *in = text; *in && *in != '\x1a';) { /* DOS ends a file with Ctrl+Z */
         if (!strncmp(in, "\xef\xbb\xbf", 3))
             in += 3;
-        else if (!strncmp(in, "\xc2\xa0", 2))
-            *out++ = ' ', in += 2;
-        else if (!strncmp(in, "\xe2\x88\x92", 3)) /* a typeset minus */
-            *out++ = '-', in += 3;
-        else if (*in == '\r')
-            *out++ = '\n', in += 1 + (in[1] == '\n');
-        else
+        else if (!strncmp(in, "\xc2\xa0", 2)) {
+            *out++ = ' ';
+            in += 2;
+        } else if (!strncmp(in, "\xe2\x88\x92", 3)) /* a typeset minus */
+        {
+            *out++ = '-';
+            in += 3;
+        } else if (*in == '\r') {
+            *out++ = '\n';
+            in += 1 + (in[1] == '\n');
+        } else
             *out++ = *in++;
     }
     *out = '\0';

@@ -83,7 +83,8 @@ static void set_text(struct bar *bar, const char *text, size_t length)
 {
     char *copy = text_format("%.*s", (int)length, text);
     free(bar->text);
-    bar->text = copy, bar->cursor = length;
+    bar->text = copy;
+    bar->cursor = length;
 }
 
 void bar_open(struct bar *bar, const char *text)
@@ -117,7 +118,8 @@ static void splice(struct bar *bar, size_t from, size_t to, const char *text)
         if ((unsigned char)*c < ' ')
             *c = ' ';
     free(bar->text);
-    bar->text = line, bar->cursor = from + strlen(text);
+    bar->text = line;
+    bar->cursor = from + strlen(text);
     suggest(bar);
 }
 

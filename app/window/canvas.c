@@ -92,7 +92,9 @@ struct cell canvas_begin(struct canvas *canvas, double scale)
         canvas->cell = (struct cell){CLAMP(canvas->cell.width, 1, 100),
                                      CLAMP(TTF_FontHeight(canvas->font), 1, 100)};
         memset(canvas->atlas, 0, sizeof canvas->atlas);
-        canvas->atlas[0] = 255, canvas->glyph_count = 1, canvas->atlas_changed = true;
+        canvas->atlas[0] = 255;
+        canvas->glyph_count = 1;
+        canvas->atlas_changed = true;
     }
     canvas->count = 0;
     return canvas->cell;

@@ -281,7 +281,8 @@ COMMAND(cancel)
 {
     if (window->menu.kind || window->panel || window->drag == DRAG_BOX) {
         menu_close(&window->menu);
-        window->panel = PANEL_NONE, window->drag = DRAG_NONE;
+        window->panel = PANEL_NONE;
+        window->drag = DRAG_NONE;
     } else if (tasks_cancel(window, NULL)) {
         window_say(window, "Cancelled");
     } else if (pane_is_stalled(&window->pane)) {

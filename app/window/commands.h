@@ -8,8 +8,8 @@ enum { OFFER_FILES = 1, OFFER_PLACES = 2, OFFER_BOOKMARKS = 4 };
 
 struct command {
     const char *name;
-    /* Separated by spaces: a typed character, or a key as SDL names it after any Ctrl+ or Shift+.
-     */
+    /* Separated by spaces: a typed character, or a key as SDL names it after any Ctrl+
+     * or Shift+. */
     const char *keys;
     const char *help;
     void (*run)(struct window *window, int parameter, const char *argument);

@@ -18,7 +18,10 @@ static void run_command(struct window *window, const struct command *command, co
 {
     window->dirty = true;
     if (command->argument && !*argument) /* then ask for it */
-        argument = command->name, command = command_find("command");
+    {
+        argument = command->name;
+        command = command_find("command");
+    }
     command->run(window, command->parameter, argument);
 }
 

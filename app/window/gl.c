@@ -29,7 +29,8 @@ bool screen_open(struct screen *screen, int width, int height, struct error *err
     SDL_Rect room;
     if (MAX(width, height) > LARGEST_WINDOW && !SDL_GetDisplayUsableBounds(0, &room)) {
         double scale = fmin(1, fmin((double)room.w / width, (double)room.h / height));
-        width = MAX((int)(width * scale), 1), height = MAX((int)(height * scale), 1);
+        width = MAX((int)(width * scale), 1);
+        height = MAX((int)(height * scale), 1);
     }
 
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_MAJOR_VERSION, 3);

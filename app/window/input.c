@@ -45,7 +45,8 @@ static void on_motion(struct window *window, int x, int y)
     SDL_Point before = window->pointer,
               now = {(int)floor(x * window->pixel_ratio), (int)floor(y * window->pixel_ratio)};
     const struct hotspot *left = hotspot_under_pointer(window);
-    window->pointer = now, window->pointer_inside = true;
+    window->pointer = now;
+    window->pointer_inside = true;
     if (now.x == before.x && now.y == before.y)
         return;
     const struct hotspot *entered = hotspot_under_pointer(window);
@@ -75,7 +76,8 @@ static void on_press(struct window *window, const SDL_MouseButtonEvent *event)
         menu_close(&window->menu);
         window->panel = PANEL_NONE;
         window->drag = event->button == SDL_BUTTON_LEFT ? DRAG_PAN : DRAG_BOX;
-        window->drag_start = window->pointer, window->dragged = false;
+        window->drag_start = window->pointer;
+        window->dragged = false;
     }
 }
 
@@ -105,7 +107,8 @@ static void on_wheel(struct window *window, const SDL_MouseWheelEvent *event)
     if (window->panel) {
         window->panel_scroll -= 3 * event->y;
     } else if (window->menu.kind && hotspot_under_pointer(window)) {
-        window->menu.first -= 3 * event->y, window->menu.chosen = -1;
+        window->menu.first -= 3 * event->y;
+        window->menu.chosen = -1;
     } else {
         if (now > window->last_wheel + WHEEL_GESTURE_SECONDS)
             navigate_mark(window);
@@ -169,8 +172,10 @@ static void on_text(struct window *window, const char *text)
 
 static void on_window(struct window *window, const SDL_WindowEvent *event)
 {
-    if (event->event == SDL_WINDOWEVENT_LEAVE && !window->drag)
-        window->pointer_inside = false, window->pointer_moved = true;
+    if (event->event == SDL_WINDOWEVENT_LEAVE && !window->drag) {
+        window->pointer_inside = false;
+        window->pointer_moved = true;
+    }
     if (event->event == SDL_WINDOWEVENT_ENTER) {
         int x, y;
         SDL_GetMouseState(&x, &y);

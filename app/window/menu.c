@@ -67,7 +67,9 @@ void menu_open(struct menu *menu, enum menu_kind kind)
                                          [MENU_TOUR] = "Tour",
                                          [MENU_BOOKMARKS] = "Bookmarks"};
     menu_close(menu);
-    menu->kind = kind, menu->title = titles[kind], menu->chosen = -1;
+    menu->kind = kind;
+    menu->title = titles[kind];
+    menu->chosen = -1;
     if (kind == MENU_FRACTALS)
         add_fractals(menu);
     else if (kind == MENU_COLORMAPS)
@@ -81,7 +83,8 @@ void menu_open(struct menu *menu, enum menu_kind kind)
 void menu_open_entries(struct menu *menu, char *const *entries, int count)
 {
     menu_close(menu);
-    menu->kind = MENU_ENTRIES, menu->title = "Choose an entry";
+    menu->kind = MENU_ENTRIES;
+    menu->title = "Choose an entry";
     for (int i = 0; i < count; i++)
         add(menu, text_format("%s", entries[i]), text_format("entry %d", i + 1));
 }

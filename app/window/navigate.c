@@ -57,7 +57,8 @@ static void adopt(struct window *window, const struct location *location, enum m
     if (location->scene.formula != scene->formula)
         keep(&window->remembered[scene->formula], &window->location);
     location_copy(&window->location, location);
-    scene->width = width, scene->height = height;
+    scene->width = width;
+    scene->height = height;
     window->unsaved_since = window->unsaved_since > 0 ? window->unsaved_since : clock_seconds();
     navigate_refresh(window, motion);
 }

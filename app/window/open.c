@@ -38,7 +38,8 @@ static void finish_open(struct task *task, struct window *window)
         if (import->palette_only) {
             struct palette palette = import->location.look.palette;
             location_copy(&import->location, &window->location);
-            import->location.look.palette = palette, import->location.given |= GIVEN_COLORMAP;
+            import->location.look.palette = palette;
+            import->location.given |= GIVEN_COLORMAP;
         }
         navigate_to(window, &import->location, MOTION_JUMP);
         if (*import->warning.text)
@@ -68,8 +69,8 @@ void files_open(struct window *window, const char *name)
     open_source(window, NULL);
 }
 
-/* The file that a text names, as a file manager copies or drops it; or NULL. The caller frees it.
- */
+/* The file that a text names, as a file manager copies or drops it; or NULL. The caller
+ * frees it. */
 static char *path_in(const char *text)
 {
     char *copy = text_format("%s", text), *line = text_trim(copy), *path = NULL;

@@ -46,7 +46,8 @@ struct painter *painter_create(struct error *error)
     struct painter *painter = allocate(1, sizeof *painter);
     glGenVertexArrays(1, &painter->vertices);
     glGenFramebuffers(1, &painter->framebuffer);
-    painter->palette = texture_create(), painter->ranks = texture_create();
+    painter->palette = texture_create();
+    painter->ranks = texture_create();
     if (!variant_for(painter, false, &(struct paint){0}, error) ||
         !(painter->stamp = program_build("stamp", "", error))) {
         painter_destroy(painter);
@@ -66,7 +67,8 @@ void painter_destroy(struct painter *painter)
 void painter_upload(struct patch *patch, const struct image *image)
 {
     if (!patch->serial) {
-        patch->textures[SAMPLES] = texture_create(), patch->textures[COLOURS] = texture_create();
+        patch->textures[SAMPLES] = texture_create();
+        patch->textures[COLOURS] = texture_create();
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_LINEAR);
         glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
@@ -78,7 +80,9 @@ void painter_upload(struct patch *patch, const struct image *image)
     glBindTexture(GL_TEXTURE_2D, patch->textures[SAMPLES]);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32UI, image->side, image->side, 0, GL_RGBA_INTEGER,
                  GL_UNSIGNED_INT, image->samples);
-    patch->serial = image->serial, patch->side = image->side, patch->coat.paint = 0;
+    patch->serial = image->serial;
+    patch->side = image->side;
+    patch->coat.paint = 0;
 }
 
 static void load_tables(const struct painter *painter, const struct paint *paint)
@@ -140,7 +144,8 @@ void painter_colour(struct painter *painter, struct patch *patch, const struct p
         load_tables(painter, paint);
     if (variant->paint != coat.paint)
         set_paint(variant->program, paint);
-    painter->paint = variant->paint = coat.paint, *old = coat;
+    painter->paint = variant->paint = coat.paint;
+    *old = coat;
 
     int pixels = MIN(patch->side, TILE_SIDE);
     glUniform1i(variant->settled, coat.settled);

@@ -42,7 +42,8 @@ void pane_show(struct pane *pane, const struct location *location, enum motion m
                 fabs(log2(fabs(back.m[0]) + fabs(back.m[1]))) < 8 &&
                 hypot(back.x, back.y) < 4 * view_corner(scene) * fmax(back.m[0], 1);
     scene_destroy(pane->view);
-    pane->view = scene_clone(scene), pane->outputs = outputs;
+    pane->view = scene_clone(scene);
+    pane->outputs = outputs;
     request(pane, focus);
 
     if (motion == MOTION_JUMP || !near) {
@@ -85,12 +86,16 @@ static void take_snapshot(struct pane *pane)
     bool fresh = pane->jump || !pane->stack.count;
     if (fresh) {
         stack_clear(&pane->stack);
-        pane->jump = 0, pane->camera = AFFINE_IDENTITY;
-        pane->tone = pane->goal = snapshot->survey.tone, pane->ease = 0;
+        pane->jump = 0;
+        pane->camera = AFFINE_IDENTITY;
+        pane->tone = pane->goal = snapshot->survey.tone;
+        pane->ease = 0;
     }
     stack_add(&pane->stack, snapshot, pane->view);
-    if (snapshot->phase >= PHASE_REFINING && !tone_equal(&pane->goal, &snapshot->survey.tone))
-        pane->goal = snapshot->survey.tone, pane->ease = 1;
+    if (snapshot->phase >= PHASE_REFINING && !tone_equal(&pane->goal, &snapshot->survey.tone)) {
+        pane->goal = snapshot->survey.tone;
+        pane->ease = 1;
+    }
 }
 
 bool pane_update(struct pane *pane, const struct look *look, double seconds)
@@ -109,8 +114,10 @@ bool pane_update(struct pane *pane, const struct look *look, double seconds)
     if (changed)
         take_snapshot(pane);
     repaint = !pane->jump && (repaint || !look_equal(&pane->look, look));
-    if (repaint)
-        pane->look = *look, pane->paint = ++paints;
+    if (repaint) {
+        pane->look = *look;
+        pane->paint = ++paints;
+    }
     changed |= pane->repainting;
     pane->repainting = pane->cycling || is_easing(pane);
     return changed || moving;
@@ -149,7 +156,8 @@ void pane_colour(struct pane *pane, struct painter *painter)
                                     &(struct survey){0, pane->tone});
     for (struct draw *draw = pane->stack.draws; draw < pane->stack.draws + pane->stack.draw_count;
          draw++) {
-        draw->coat.paint = pane->paint, draw->coat.draft = pane->repainting;
+        draw->coat.paint = pane->paint;
+        draw->coat.draft = pane->repainting;
         painter_colour(painter, draw->patch, &paint, draw->coat);
     }
 }

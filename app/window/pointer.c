@@ -27,7 +27,8 @@ static void update_inset(struct window *window)
     location_copy(&julia, &window->location);
     view_place(&window->location.scene, window_pointer(window), julia.scene.constant);
     julia.scene.julia = true;
-    julia.scene.width = box.w, julia.scene.height = box.h;
+    julia.scene.width = box.w;
+    julia.scene.height = box.h;
     julia.scene.iterations = 1024; /* a glimpse must be quick, wherever the pointer is */
     scene_go_home(&julia.scene);
     pane_show(&window->inset, &julia, MOTION_JUMP, (struct point){0, 0});
@@ -52,7 +53,8 @@ static void finish_trace(struct task *task, struct window *window)
     if (watch_stopped(&task->watch))
         return;
     free(window->trace);
-    window->trace = task->data, task->data = NULL;
+    window->trace = task->data;
+    task->data = NULL;
 }
 
 void pointer_update(struct window *window)
@@ -66,10 +68,12 @@ void pointer_update(struct window *window)
     tasks_cancel(window, &kind);
     if (task_is_running(window, &kind))
         return;
-    window->pointer_moved = false, window->trace_limit = limit;
+    window->pointer_moved = false;
+    window->trace_limit = limit;
     if (window->orbit_on && window->pointer_inside) {
         struct tracing *tracing = allocate(1, sizeof *tracing);
-        tracing->point = window_pointer(window), tracing->limit = limit;
+        tracing->point = window_pointer(window);
+        tracing->limit = limit;
         task_start(window, &kind, &window->location, NULL, tracing);
     }
 }
@@ -101,7 +105,8 @@ void orbit_compose(struct window *window, struct cell cell)
     double re = mpfr_get_d(frame->center[0], MPFR_RNDN),
            im = mpfr_get_d(frame->center[1], MPFR_RNDN);
     scene_destroy(frame);
-    to_screen.x = scene->width / 2.0, to_screen.y = scene->height / 2.0;
+    to_screen.x = scene->width / 2.0;
+    to_screen.y = scene->height / 2.0;
 
     struct point last = {0, 0};
     for (int i = 0; i < trace->length; i++) {

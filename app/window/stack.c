@@ -147,7 +147,8 @@ static struct standing stand(const struct layer *layer, int index, struct affine
                          snapshot->phase >= PHASE_REFINING ? 0 : INFINITY};
     for (int i = 0; i < tile_count(layer); i++) {
         double coarseness = coarseness_of(&layer->patches[i], s.scale, index);
-        s.finest = fmin(s.finest, coarseness), s.coarsest = fmax(s.coarsest, coarseness);
+        s.finest = fmin(s.finest, coarseness);
+        s.coarsest = fmax(s.coarsest, coarseness);
     }
     return s;
 }

@@ -16,8 +16,11 @@ void task_start(struct window *window, const struct task_kind *kind,
                 const struct location *location, char *text, void *data)
 {
     struct task *task = allocate(1, sizeof *task);
-    task->kind = kind, task->text = text, task->data = data;
-    task->wake = window_wake, task->context = window;
+    task->kind = kind;
+    task->text = text;
+    task->data = data;
+    task->wake = window_wake;
+    task->context = window;
     location_init(&task->location);
     location_copy(&task->location, location);
     watch_report(&task->watch, "starting", 0);

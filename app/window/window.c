@@ -60,7 +60,9 @@ static void leave_notice(void *context, const char *text)
 bool window_set_options(struct window *window, const struct options *options, struct error *error)
 {
     struct engine_options wanted = engine_options_for(options);
-    wanted.interactive = true, wanted.notice = leave_notice, wanted.context = window;
+    wanted.interactive = true;
+    wanted.notice = leave_notice;
+    wanted.context = window;
     struct engine *engine = engine_create(&wanted, error);
     if (!engine)
         return false;
@@ -75,7 +77,8 @@ void window_fit(struct window *window)
     int width, height, units;
     SDL_GL_GetDrawableSize(window->screen.window, &width, &height);
     SDL_GetWindowSize(window->screen.window, &units, NULL);
-    scene->width = CLAMP(width, 1, MAX_SIDE), scene->height = CLAMP(height, 1, MAX_SIDE);
+    scene->width = CLAMP(width, 1, MAX_SIDE);
+    scene->height = CLAMP(height, 1, MAX_SIDE);
     window->pixel_ratio = (double)scene->width / MAX(units, 1);
 
     /* X11 has no scale of its own: desktops set one of these. */
@@ -93,7 +96,9 @@ struct window *window_open(const struct arguments *arguments, struct error *erro
 {
     struct window *window = allocate(1, sizeof *window);
     const struct options *options = &arguments->options;
-    window->running = true, window->tour_stop = -1, window->last_update = clock_seconds();
+    window->running = true;
+    window->tour_stop = -1;
+    window->last_update = clock_seconds();
     window->screenshot_dir =
         text_format("%s", options->screenshot_dir ? options->screenshot_dir : ".");
     location_init(&window->location);
@@ -157,15 +162,18 @@ void window_update(struct window *window)
     /* An animation that begins after a sleep begins from its start. */
     double now = clock_seconds(), seconds = now - window->last_update;
     seconds = fmin(seconds, window->animating ? LONGEST_STEP : 0.016);
-    window->last_update = now, window->woken = false;
+    window->last_update = now;
+    window->woken = false;
 
     char *notice = atomic_exchange(&window->engine_notice, NULL);
     if (notice)
         window_say(window, "%s", notice);
     free(notice);
     for (struct notice *n = window->notices; n < window->notices + MAX_NOTICES; n++)
-        if (n->until > 0 && n->until <= now)
-            *n = (struct notice){0}, window->dirty = true;
+        if (n->until > 0 && n->until <= now) {
+            *n = (struct notice){0};
+            window->dirty = true;
+        }
 
     struct look *look = &window->location.look;
     if (window->cycling)
@@ -264,6 +272,7 @@ void window_run(struct window *window)
         window_upload(window);
         window_arrange(window);
         window_present(window);
-        window->last_frame = began, window->frame_cost = fmin(clock_seconds() - began, 0.1);
+        window->last_frame = began;
+        window->frame_cost = fmin(clock_seconds() - began, 0.1);
     }
 }

@@ -48,9 +48,13 @@ static double extent(struct pair a)
 static void rescale(struct flight *f, int64_t exponent)
 {
     double factor = power_of_two(f->cell.exponent - exponent);
-    for (int k = 0; k <= CELL_DEGREE; k++)
-        f->cell.terms[k] = scaled(f->cell.terms[k], factor), f->sizes[k] *= factor;
-    f->spread *= factor, f->error *= factor, f->cell.exponent = exponent;
+    for (int k = 0; k <= CELL_DEGREE; k++) {
+        f->cell.terms[k] = scaled(f->cell.terms[k], factor);
+        f->sizes[k] *= factor;
+    }
+    f->spread *= factor;
+    f->error *= factor;
+    f->cell.exponent = exponent;
 }
 
 static void normalize(struct flight *f)
@@ -67,7 +71,8 @@ static bool measure(struct flight *f, const struct params *params)
     double slope = f->spread = f->sizes[1] = length(f->cell.terms[1]);
     for (int k = 2; k <= CELL_DEGREE; k++) {
         f->sizes[k] = fabs(f->cell.terms[k].re) + fabs(f->cell.terms[k].im);
-        f->spread += f->sizes[k], slope -= k * f->sizes[k];
+        f->spread += f->sizes[k];
+        slope -= k * f->sizes[k];
     }
     double sample = params->pixel * MIN(params->cell_side / CELL_SAMPLES, 1);
     return f->error * f->cell.radius <= slope * sample * CELL_ERROR;
@@ -140,7 +145,8 @@ static bool skip(struct flight *f, const struct params *params, const struct spa
     struct pair a = {span->a[0], span->a[2]};
     for (int k = 0; k <= CELL_DEGREE; k++)
         f->cell.terms[k] = times(a, f->cell.terms[k]);
-    f->error *= length(a), f->cell.exponent += span->a_exponent;
+    f->error *= length(a);
+    f->cell.exponent += span->a_exponent;
     f->attraction = wide_multiply(f->attraction, wide_make(length(a), span->a_exponent));
     return add_deep_c(f, params, (struct pair){span->b[0], span->b[2]}, span->b_exponent);
 }
@@ -173,7 +179,8 @@ static bool deep_leg(struct flight *f, const struct params *params)
     struct pair delta = scaled(cell->terms[0], weight), z = plus(reference, delta);
     if (station->span == NO_SPAN || extent(z) * REBASE_PATIENCE < extent(delta)) {
         rescale(f, common);
-        cell->terms[0] = z, cell->station = params->deep.restart;
+        cell->terms[0] = z;
+        cell->station = params->deep.restart;
         normalize(f);
         return true;
     }
@@ -217,14 +224,17 @@ static struct cell cell_make(const struct params *params, struct point corner)
         .place = {m[0] * x + m[1] * y + params->origin[0], m[2] * x + m[3] * y + params->origin[1]},
         .radius = half * fmax(length(diagonals[0]), length(diagonals[1])),
         .corner = corner};
-    if (params->julia)
-        cell.terms[0] = cell.place, cell.terms[1].re = cell.radius;
+    if (params->julia) {
+        cell.terms[0] = cell.place;
+        cell.terms[1].re = cell.radius;
+    }
     return cell;
 }
 
 void cells_begin(struct cells *cells, const struct params *params, const struct watch *watch)
 {
-    cells->params = params, cells->watch = watch;
+    cells->params = params;
+    cells->watch = watch;
     for (int i = 0; i < CELL_SLOTS; i++)
         cells->slots[i].corner.x = NAN;
 }

@@ -83,7 +83,8 @@ KERNEL void deep_park(struct rule rule, struct deep *d, int at, unsigned bits, s
 KERNEL void deep_unpark(struct rule rule, struct deep *d)
 {
     struct pool *pool = d->parked;
-    d->parked = d->live, d->live = pool;
+    d->parked = d->live;
+    d->live = pool;
     uint32_t restart = d->params->deep.restart;
     int64_t first_step = d->stations[restart].step, limit = d->params->limit;
     for (int at = pool->count - 1; at >= 0; at--) {
@@ -94,9 +95,13 @@ KERNEL void deep_unpark(struct rule rule, struct deep *d)
         int64_t steps = d->bases[pixel] + (int64_t)pool->fields[FIELD_MAGNITUDE][at];
         bool repeats =
             lap->count && re == lap->mark[0] && im == lap->mark[1] && exponent == lap->mark[2];
-        if (mark_is_due(lap->count, (int64_t)lap->count + 1))
-            lap->mark[0] = re, lap->mark[1] = im, lap->mark[2] = exponent;
-        lap->count++, d->bases[pixel] = steps - first_step;
+        if (mark_is_due(lap->count, (int64_t)lap->count + 1)) {
+            lap->mark[0] = re;
+            lap->mark[1] = im;
+            lap->mark[2] = exponent;
+        }
+        lap->count++;
+        d->bases[pixel] = steps - first_step;
         if (repeats)
             d->batch.samples[pixel] = sample_without_count(SAMPLE_INTERIOR);
         else if (steps >= limit)
@@ -115,8 +120,10 @@ KERNEL void deep_take_fresh(struct rule rule, struct deep *d)
     const struct params params = *d->params; /* a copy, which no store can alias */
     struct pool *pool = d->replay;
     pool_take_fresh(pool, &params, &d->batch);
-    for (int at = 0; at < pool->count; at++)
-        d->bases[pool->pixels[at]] = 0, d->laps[pool->pixels[at]].count = 0;
+    for (int at = 0; at < pool->count; at++) {
+        d->bases[pool->pixels[at]] = 0;
+        d->laps[pool->pixels[at]].count = 0;
+    }
     for (int at = 0; at < pool->count; at += LANES) {
         struct delta delta = delta_start(rule, &params, pool_load(pool, FIELD_C, at), d->depth);
         struct start start = {0};
@@ -194,5 +201,6 @@ KERNEL void deep_admit(struct rule rule, struct deep *d, const struct watch *wat
         d->bases[from->pixels[at]] -= d->stations[cohort->station].step;
         pool_copy(rule, d->live, --cohort->begin, from, at);
     }
-    d->live->count = from->count, from->count = 0;
+    d->live->count = from->count;
+    from->count = 0;
 }

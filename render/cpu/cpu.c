@@ -61,7 +61,8 @@ digit_kernel *cpu_digit_kernel(enum simd simd)
 
 static bool cpu_suits(const struct backend *backend, enum kernel kernel)
 {
-    (void)backend, (void)kernel;
+    (void)backend;
+    (void)kernel;
     return true;
 }
 

@@ -56,7 +56,8 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
         real_store(&pool->fields[FIELD_MAGNITUDE][at], magnitude);
         if (count - at < LANES)
             magnitude = real_select(mask_before(at, count), magnitude, real_of(magnitude[0]));
-        least = real_min(least, magnitude), greatest = real_max(greatest, magnitude);
+        least = real_min(least, magnitude);
+        greatest = real_max(greatest, magnitude);
     }
     if (all_leave)
         pool->count = cohort.begin;
@@ -152,8 +153,12 @@ KERNEL void deep_kernel(const struct params *params, const struct batch *batch, 
 {
     struct deep *d = scratch;
     struct rule rule = rule_of(params);
-    d->params = params, d->stations = params->deep.stations, d->depth = depth_of(params);
-    d->live = &d->pools[0], d->parked = &d->pools[1], d->replay = &d->pools[2];
+    d->params = params;
+    d->stations = params->deep.stations;
+    d->depth = depth_of(params);
+    d->live = &d->pools[0];
+    d->parked = &d->pools[1];
+    d->replay = &d->pools[2];
     d->parked->count = d->replay->count = d->holes.count = d->height = 0;
     cells_begin(&d->cells, params, watch);
     unsigned mode = subnormals_flush();

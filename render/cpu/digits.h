@@ -85,7 +85,8 @@ KERNEL void digits_kernel(const struct digit_orbit *shared, int count, scalar fo
     const struct digit_orbit o = *shared; /* a copy, which no store can alias */
     for (int at = 0; at < count; at += LANES) {
         real x = real_load(o.z[0] + at), y = real_load(o.z[1] + at);
-        real_store(o.sum + at, x + y), real_store(o.difference + at, x - y);
+        real_store(o.sum + at, x + y);
+        real_store(o.difference + at, x - y);
     }
     for (int last = count - LANES; last >= 0; last -= COLUMN_GROUP * LANES)
         sum_columns(&o, last, fold);

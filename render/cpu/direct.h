@@ -89,11 +89,15 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int most, bool fir
         for (int v = 0; v < REPLAY_GROUP; v++) {
             struct replay *r = &group[v];
             int at = begin + v * LANES;
-            r->c = pool_load(pool, FIELD_C, at), r->taken = real_of(0);
+            r->c = pool_load(pool, FIELD_C, at);
+            r->taken = real_of(0);
             r->last = r->orbit = pool_load_orbit(rule, pool, at);
-            r->open = mask_before(at, pool->count), r->inside = mask_before(0, 0);
-            if (first && has_known_interior(params))
-                r->inside = r->open & in_known_interior(r->c), r->open &= mask_not(r->inside);
+            r->open = mask_before(at, pool->count);
+            r->inside = mask_before(0, 0);
+            if (first && has_known_interior(params)) {
+                r->inside = r->open & in_known_interior(r->c);
+                r->open &= mask_not(r->inside);
+            }
             any |= r->live = r->open & is_bounded(r->orbit.z, bailout);
         }
         for (int step = 0; step < most && mask_any(any); step++) {
@@ -159,7 +163,9 @@ KERNEL void direct_leap(struct rule rule, struct direct *d, int length)
             unsigned escaped = mask_bits(mask_not(is_bounded(orbits[v].z, bailout)));
             unsigned repeats = mask_bits(cplx_equal(orbits[v].z, pool_load(pool, FIELD_MARK, at)));
             unsigned ended = escaped | (repeats & cycles);
-            endings[v] = ended, escapes[v] = escaped, any |= ended;
+            endings[v] = ended;
+            escapes[v] = escaped;
+            any |= ended;
         }
         for (int v = 0; any && v < DIRECT_GROUP; v++)
             direct_retire(rule, d, first + v * LANES, endings[v], escapes[v]);
@@ -197,7 +203,8 @@ KERNEL void direct_start(struct rule rule, struct direct *d, const struct watch 
             bits &= has_known_interior(&params) ? ~mask_bits(in_known_interior(place)) : bits;
             struct start start =
                 cells_start(rule, &d->cells, d->batch.points, pool, at, bits, d->bases);
-            orbit = start.orbit, d->lead = MAX(d->lead, start.lead);
+            orbit = start.orbit;
+            d->lead = MAX(d->lead, start.lead);
         }
         pool_store_orbit(rule, pool, at, orbit);
         if (params.julia)
@@ -227,11 +234,13 @@ KERNEL void direct_resume(struct rule rule, struct direct *d)
                  params->julia ? params->constant[1] : place_im(params, point));
         pool_set(pool, FIELD_MARK, at, progress->mark[0], progress->mark[1]);
         pool_resume(rule, pool, at, progress);
-        least = MIN(least, progress->steps), most = MAX(most, progress->steps);
+        least = MIN(least, progress->steps);
+        most = MAX(most, progress->steps);
     }
     for (int at = 0; at < pool->count; at++)
         d->bases[pool->pixels[at]] = d->batch.progress[pool->pixels[at]].steps - least;
-    d->steps = least, d->lead = most - least;
+    d->steps = least;
+    d->lead = most - least;
 }
 
 /* Puts away the live pixels that are at the limit, or all of them. */

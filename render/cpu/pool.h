@@ -182,9 +182,11 @@ KERNEL cplx places_load(const struct params *params, const struct point *points)
 {
     scalar re[LANES], im[LANES];
     VECTORISED
-    for (int lane = 0; lane < LANES; lane++)
-        re[lane] = (scalar)place_re(params, points[lane]),
+    for (int lane = 0; lane < LANES; lane++) {
+        re[lane] = (scalar)place_re(params, points[lane]);
+
         im[lane] = (scalar)place_im(params, points[lane]);
+    }
     return cplx_make(real_load(re), real_load(im));
 }
 
@@ -193,8 +195,10 @@ KERNEL void samples_store(struct sample *samples, real count, real fraction, cpl
 {
     _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a sample is written as two words");
     scalar fields[4][LANES];
-    real_store(fields[0], count), real_store(fields[1], fraction);
-    real_store(fields[2], detail.re), real_store(fields[3], detail.im);
+    real_store(fields[0], count);
+    real_store(fields[1], fraction);
+    real_store(fields[2], detail.re);
+    real_store(fields[3], detail.im);
     typedef uint64_t __attribute__((may_alias)) word;
     word *words = (word *)samples;
     VECTORISED

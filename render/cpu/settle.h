@@ -48,7 +48,8 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
 {
     struct walk *walk = &block->walks[v];
     scalar place[2][LANES], fresh[LANES] = {0};
-    real_store(place[0], block->place[v].re), real_store(place[1], block->place[v].im);
+    real_store(place[0], block->place[v].re);
+    real_store(place[1], block->place[v].im);
     EACH_BIT (lane, ~block->taken[v] & lanes_before(0, LANES)) {
         while (next < batch->count &&
                (batch->samples[next].count > SAMPLE_LIMIT ||
@@ -61,10 +62,14 @@ KERNEL uint32_t block_refill(bool tower, struct block *block, int v, const struc
         fresh[lane] = batch->samples[next].count == SAMPLE_FRESH;
         if (batch->samples[next].count != SAMPLE_FRESH) {
             const struct progress *progress = &batch->progress[next];
-            walk->z.re[lane] = progress->z[0], walk->z.im[lane] = progress->z[1];
-            walk->mark.re[lane] = progress->mark[0], walk->mark.im[lane] = progress->mark[1];
-            walk->age[lane] = progress->slope[0], walk->close[lane] = progress->slope[1];
-            walk->steps[lane] = (scalar)progress->steps, walk->count[lane] = SAMPLE_PAUSED;
+            walk->z.re[lane] = progress->z[0];
+            walk->z.im[lane] = progress->z[1];
+            walk->mark.re[lane] = progress->mark[0];
+            walk->mark.im[lane] = progress->mark[1];
+            walk->age[lane] = progress->slope[0];
+            walk->close[lane] = progress->slope[1];
+            walk->steps[lane] = (scalar)progress->steps;
+            walk->count[lane] = SAMPLE_PAUSED;
         }
         block->pixels[v][lane] = next++;
         block->taken[v] |= 1U << lane;
@@ -103,9 +108,12 @@ KERNEL void block_glide(struct block *block, const struct program *program, int 
          last[NEWTON_VECTORS];
     cplx z[NEWTON_VECTORS];
     UNROLLED
-    EACH_VECTOR (v)
-        z[v] = block->walks[v].z, steps[v] = block->walks[v].steps,
+    EACH_VECTOR (v) {
+        z[v] = block->walks[v].z;
+        steps[v] = block->walks[v].steps;
+
         last[v] = block->walks[v].mark.re;
+    }
     for (mask any = mask_before(0, LANES); most_steps > 0 && mask_any(any); most_steps--) {
         struct dual f[NEWTON_VECTORS];
         polynomial_run(program, z, f);
@@ -124,9 +132,12 @@ KERNEL void block_glide(struct block *block, const struct program *program, int 
         }
     }
     UNROLLED
-    EACH_VECTOR (v)
-        block->walks[v].z = z[v], block->walks[v].steps = steps[v],
+    EACH_VECTOR (v) {
+        block->walks[v].z = z[v];
+        block->walks[v].steps = steps[v];
+
         block->walks[v].mark.re = last[v];
+    }
 }
 
 /* Neighbours mostly converge together and soon, so a first pass takes whole blocks in and out as

@@ -42,12 +42,15 @@ KERNEL struct start cells_start(struct rule rule, struct cells *cells, const str
     if (at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1) {
         const struct point *run = points + pixels[0];
         VECTORISED
-        for (int lane = 0; lane < LANES; lane++)
-            xs[lane] = (scalar)run[lane].x, ys[lane] = (scalar)run[lane].y;
+        for (int lane = 0; lane < LANES; lane++) {
+            xs[lane] = (scalar)run[lane].x;
+            ys[lane] = (scalar)run[lane].y;
+        }
     } else {
         EACH_LANE (lane) {
             struct point point = points[pixels[at + lane < pool->count ? lane : 0]];
-            xs[lane] = (scalar)point.x, ys[lane] = (scalar)point.y;
+            xs[lane] = (scalar)point.x;
+            ys[lane] = (scalar)point.y;
         }
     }
     real x = real_load(xs), y = real_load(ys);
@@ -68,7 +71,8 @@ KERNEL struct start cells_start(struct rule rule, struct cells *cells, const str
         start.station = real_select(within, real_of((scalar)cell->station), start.station);
         EACH_BIT (lane, bits & mask_bits(within))
             steps[pixels[lane]] = cell->steps;
-        bits &= ~mask_bits(within), start.lead = MAX(start.lead, cell->steps);
+        bits &= ~mask_bits(within);
+        start.lead = MAX(start.lead, cell->steps);
     }
     return start;
 }

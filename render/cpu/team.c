@@ -80,7 +80,9 @@ void team_run(struct team *team, int members, void (*work)(void *context, int me
 {
     members = CLAMP(members, 1, team->size);
     pthread_mutex_lock(&team->lock);
-    team->work = work, team->context = context, team->busy = members - 1;
+    team->work = work;
+    team->context = context;
+    team->busy = members - 1;
     for (int i = 1; i < members; i++)
         team->members[i].called = true;
     if (members > 1)

@@ -50,7 +50,9 @@ KERNEL void deep_replay(struct rule rule, struct deep *d, uint32_t step, uint32_
             r->live = r->open = mask_before(at, pool->count);
             r->delta = delta_select(rule, r->open, pool_load_delta(rule, pool, at),
                                     (struct delta){.orbit.z = cplx_of(1, 0)});
-            r->c = pool_load(pool, FIELD_C, at), r->last = r->delta.orbit, r->count = real_of(step);
+            r->c = pool_load(pool, FIELD_C, at);
+            r->last = r->delta.orbit;
+            r->count = real_of(step);
             plain &= !mask_any(needs_wide_step(r->delta, depth));
         }
         mask any = group[0].live;

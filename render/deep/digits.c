@@ -65,7 +65,8 @@ static int trim(double *const parts[2], int count)
 static struct precise *create(const struct precise_request *request, mpfr_t z[2], mpfr_t c[2])
 {
     struct digits *d = allocate(1, sizeof *d);
-    d->formula = request->scene->formula, d->kernel = cpu_digit_kernel(request->simd);
+    d->formula = request->scene->formula;
+    d->kernel = cpu_digit_kernel(request->simd);
     d->size = digits_for(request->most_bits);
     struct digit_orbit *o = &d->orbit;
     double **numbers[] = {&o->z[0], &o->z[1],       &o->c[0],       &o->c[1],
@@ -78,7 +79,8 @@ static struct precise *create(const struct precise_request *request, mpfr_t z[2]
         digits_from_mpfr(o->z[i], d->size, z[i]);
         digits_from_mpfr(o->c[i], d->size, c[i]);
     }
-    d->used = trim(o->z, d->size), d->c_used = trim(o->c, d->size);
+    d->used = trim(o->z, d->size);
+    d->c_used = trim(o->c, d->size);
     return &d->precise;
 }
 

@@ -17,7 +17,8 @@ enum { EXTRA_BITS = 12 };
 static struct precise *create(const struct precise_request *request, mpfr_t z[2], mpfr_t c[2])
 {
     struct floating *f = allocate(1, sizeof *f);
-    f->formula = request->scene->formula, f->power = request->scene->power;
+    f->formula = request->scene->formula;
+    f->power = request->scene->power;
     mpfr_inits2(MPFR_PREC_MIN, f->z[0], f->z[1], f->c[0], f->c[1], f->w[0], f->w[1], f->t[0],
                 f->t[1], f->t[2], NULL);
     for (int i = 0; i < 2; i++) {
@@ -69,9 +70,10 @@ static void step(struct precise *p, int64_t bits)
         }
         mpfr_set_prec(f->t[2], bits);
     }
-    if (f->formula == FORMULA_SHIP)
-        mpfr_abs(f->z[0], f->z[0], MPFR_RNDN), mpfr_abs(f->z[1], f->z[1], MPFR_RNDN);
-    else if (f->formula == FORMULA_TRICORN)
+    if (f->formula == FORMULA_SHIP) {
+        mpfr_abs(f->z[0], f->z[0], MPFR_RNDN);
+        mpfr_abs(f->z[1], f->z[1], MPFR_RNDN);
+    } else if (f->formula == FORMULA_TRICORN)
         mpfr_neg(f->z[1], f->z[1], MPFR_RNDN);
     int first = 30 - __builtin_clz((unsigned)f->power);
     for (int bit = first; bit >= 0; bit--) {

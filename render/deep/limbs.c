@@ -53,14 +53,17 @@ static struct precise *create(const struct precise_request *request, mpfr_t z[2]
     mp_limb_t *limbs = allocate(12 * (size_t)size, sizeof *limbs);
     for (int i = 0; i < 3; i++)
         p->squares[i] = limbs + 2 * size * i;
-    p->sum = limbs + 6 * size, p->scratch = limbs + 11 * size;
+    p->sum = limbs + 6 * size;
+    p->scratch = limbs + 11 * size;
     for (int i = 0; i < 2; i++) {
-        p->magnitude[i] = limbs + (7 + i) * size, p->addend[i] = limbs + (9 + i) * size;
+        p->magnitude[i] = limbs + (7 + i) * size;
+        p->addend[i] = limbs + (9 + i) * size;
         p->negative[i] = fixed_from_mpfr(p->magnitude[i], size, z[i]);
         if (fixed_from_mpfr(p->addend[i], size, c[i]))
             mpn_neg(p->addend[i], p->addend[i], size);
     }
-    p->used = trim(p->magnitude, size, size), p->c_used = trim(p->addend, size, size);
+    p->used = trim(p->magnitude, size, size);
+    p->c_used = trim(p->addend, size, size);
     return &p->precise;
 }
 

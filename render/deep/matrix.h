@@ -60,13 +60,18 @@ static inline void derivative_plain(double m[4], enum formula formula, int power
 {
     double flip_x = formula == FORMULA_SHIP ? copysign(1, x) : 1;
     double flip_y = formula == FORMULA_SHIP ? copysign(1, y) : formula == FORMULA_TRICORN ? -1 : 1;
-    x *= flip_x, y *= flip_y;
+    x *= flip_x;
+    y *= flip_y;
     double re = power * x, im = power * y;
     for (int i = 2; i < power; i++) {
         double next = re * x - im * y;
-        im = re * y + im * x, re = next;
+        im = re * y + im * x;
+        re = next;
     }
-    m[0] = re * flip_x, m[1] = -im * flip_y, m[2] = im * flip_x, m[3] = re * flip_y;
+    m[0] = re * flip_x;
+    m[1] = -im * flip_y;
+    m[2] = im * flip_x;
+    m[3] = re * flip_y;
 }
 
 static inline struct matrix derivative_at(enum formula formula, int power, const struct wide z[2])

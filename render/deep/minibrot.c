@@ -256,7 +256,8 @@ static void search_from(struct search *s, const struct scene *part)
         tries++;
         if (converge(s, part, period) && is_better(&s->trial, &s->best)) {
             struct nucleus swap = s->best;
-            s->best = s->trial, s->trial = swap;
+            s->best = s->trial;
+            s->trial = swap;
         }
     }
     precise_destroy(orbit);
@@ -323,7 +324,8 @@ int64_t minibrot_find_near(struct scene *scene, struct point point, struct watch
             break;
     }
     if (period) {
-        square.width = scene->width, square.height = scene->height;
+        square.width = scene->width;
+        square.height = scene->height;
         scene_copy(scene, &square);
     }
     scene_free(&square);

@@ -93,8 +93,10 @@ struct attraction {
 
 static bool is_attracted(struct attraction *a, int64_t step, struct wide size, int64_t bits)
 {
-    if ((step & (step - 1)) == 0)
-        a->closest_before = a->closest, a->closest = size;
+    if ((step & (step - 1)) == 0) {
+        a->closest_before = a->closest;
+        a->closest = size;
+    }
     a->closest = wide_min(a->closest, size);
     if (a->gain.exponent > -bits)
         return false;

@@ -87,8 +87,10 @@ static void place_stations(struct builder *b, uint32_t first, uint32_t last)
                 best = step;
                 break;
             }
-            if (step >= at + SHORTEST_LEAF && norm <= least)
-                best = step, least = norm;
+            if (step >= at + SHORTEST_LEAF && norm <= least) {
+                best = step;
+                least = norm;
+            }
         }
         add_station(b, at = best);
     }
@@ -110,17 +112,22 @@ static struct line leaf_line(const struct builder *b, uint32_t station)
             margin = fmin(margin, fmin(fabs(x), fabs(y)));
         double weight =
             b->curvature * margin > size ? b->curvature / size : 1 / fmax(margin, 1e-290);
-        strain += gain * weight, c_strain += c_gain * weight;
+        strain += gain * weight;
+        c_strain += c_gain * weight;
 
         derivative_plain(m, scene->formula, scene->power, x, y);
         double factor = scene->power == 2 ? 2 * size : sqrt(m[0] * m[0] + m[2] * m[2]);
-        gain *= factor, c_gain = c_gain * factor + source;
+        gain *= factor;
+        c_gain = c_gain * factor + source;
         for (int i = 0; i < 2; i++) {
             double top = a[i], c_top = c[i];
-            a[i] = m[0] * top + m[1] * a[2 + i], a[2 + i] = m[2] * top + m[3] * a[2 + i];
-            c[i] = m[0] * c_top + m[1] * c[2 + i], c[2 + i] = m[2] * c_top + m[3] * c[2 + i];
+            a[i] = m[0] * top + m[1] * a[2 + i];
+            a[2 + i] = m[2] * top + m[3] * a[2 + i];
+            c[i] = m[0] * c_top + m[1] * c[2 + i];
+            c[2 + i] = m[2] * c_top + m[3] * c[2 + i];
         }
-        c[0] += source, c[3] += source;
+        c[0] += source;
+        c[3] += source;
         if (margin == 0) /* on a fold: no delta is small enough */
             return (struct line){.strain = wide_divide(wide_from(1), wide_from(0))};
     }
@@ -225,8 +232,10 @@ static struct deep_tables narrow_tables(const struct tables *tables)
     for (uint32_t i = 0; i < tables->span_count; i++) {
         const struct span_64 *s = (const struct span_64 *)tables->doubles.spans + i;
         spans[i] = (struct span_32){{0}, {0}, s->a_exponent, s->b_exponent, s->radius, s->end};
-        for (int k = 0; k < 4; k++)
-            spans[i].a[k] = (float)s->a[k], spans[i].b[k] = (float)s->b[k];
+        for (int k = 0; k < 4; k++) {
+            spans[i].a[k] = (float)s->a[k];
+            spans[i].b[k] = (float)s->b[k];
+        }
     }
     return (struct deep_tables){orbit, stations, spans, tables->doubles.restart};
 }

@@ -287,7 +287,8 @@ KERNEL void real_sincos(real a, real *sine, real *cosine)
 {
 #ifdef SLEEF
     SLEEF_PAIR pair = SLEEF(sincos, u35)(a);
-    *sine = pair.x, *cosine = pair.y;
+    *sine = pair.x;
+    *cosine = pair.y;
 #else
     *sine = *cosine = a;
     EACH_LANE (lane) {

@@ -307,7 +307,9 @@ KERNEL struct delta delta_start(struct rule rule, const struct params *params, c
     if (!params->julia)
         return d;
     scalar pixel = (scalar)params->pixel;
-    d.orbit.z = place, d.orbit.by_re = cplx_of(pixel, 0), d.orbit.by_im = cplx_of(0, pixel);
+    d.orbit.z = place;
+    d.orbit.by_re = cplx_of(pixel, 0);
+    d.orbit.by_im = cplx_of(0, pixel);
     d.exponent = real_of((scalar)params->exponent);
     return delta_normalize(rule, d, depth.tiny);
 }

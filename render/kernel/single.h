@@ -1,7 +1,7 @@
 /* The escape-time kernels as loops over one pixel, for a CUDA thread. Follows lanes_scalar.h.
  *
- * Each does about `budget` steps of work at most, and leaves the pixel paused if that was too few.
- */
+ * Each does about `budget` steps of work at most, and leaves the pixel paused if that was
+ * too few. */
 #pragma once
 
 #include "render/kernel/perturb.h"
@@ -17,7 +17,8 @@ KERNEL cplx cplx_from(const double *pair)
 
 KERNEL void cplx_to(double *pair, cplx z)
 {
-    pair[0] = z.re, pair[1] = z.im;
+    pair[0] = z.re;
+    pair[1] = z.im;
 }
 
 KERNEL cplx place_of(const struct params *params, struct point point)
@@ -58,9 +59,11 @@ KERNEL struct sample direct_single(struct rule rule, const struct params *params
                           cplx_of(0, pixel - source)};
     cplx mark = orbit.z;
     int64_t steps = 0;
-    if (!fresh)
-        orbit = orbit_from(progress), mark = cplx_from(progress->mark), steps = progress->steps;
-    else if (has_known_interior(params) && in_known_interior(c))
+    if (!fresh) {
+        orbit = orbit_from(progress);
+        mark = cplx_from(progress->mark);
+        steps = progress->steps;
+    } else if (has_known_interior(params) && in_known_interior(c))
         return sample_without_count(SAMPLE_INTERIOR);
 
     real bailout = (scalar)params->bailout;
@@ -215,12 +218,17 @@ KERNEL struct sample deep_single(struct rule rule, const struct params *params, 
     cplx place = place_of(params, point);
     struct traveller t;
     t.mark = t.d = delta_start(rule, params, place, depth_of(params));
-    t.base = 0, t.station = t.laps = 0;
+    t.base = 0;
+    t.station = t.laps = 0;
     t.doubt = TYPED(1, 0); /* so a paused pixel shows which type it needs */
     if (!fresh) {
-        t.d.orbit = orbit_from(progress), t.d.exponent = progress->exponent;
-        t.mark.orbit.z = cplx_from(progress->mark), t.mark.exponent = progress->mark_exponent;
-        t.station = progress->station, t.laps = progress->laps, t.doubt = progress->doubt;
+        t.d.orbit = orbit_from(progress);
+        t.d.exponent = progress->exponent;
+        t.mark.orbit.z = cplx_from(progress->mark);
+        t.mark.exponent = progress->mark_exponent;
+        t.station = progress->station;
+        t.laps = progress->laps;
+        t.doubt = progress->doubt;
         t.base = progress->steps - stations[t.station].step;
     }
 
@@ -235,8 +243,11 @@ KERNEL struct sample deep_single(struct rule rule, const struct params *params, 
     bool final = count >= 0 || (count == SAMPLE_LIMIT && params->outputs & OUTPUT_ALL_LAST);
     orbit_to(rule, progress, final ? last : t.d.orbit);
     cplx_to(progress->mark, t.mark.orbit.z);
-    progress->exponent = (float)t.d.exponent, progress->mark_exponent = (float)t.mark.exponent;
-    progress->station = t.station, progress->laps = t.laps, progress->doubt = (float)t.doubt;
+    progress->exponent = (float)t.d.exponent;
+    progress->mark_exponent = (float)t.mark.exponent;
+    progress->station = t.station;
+    progress->laps = t.laps;
+    progress->doubt = (float)t.doubt;
     progress->steps = t.base + stations[t.station].step;
     return count >= 0 ? sample_escaped(params, count, last) : sample_without_count((int)count);
 }

@@ -160,12 +160,14 @@ static int compare_turns(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Brings every tile of the view to this side and limit. With `show_each`, the view has been shown.
- */
+/* Brings every tile of the view to this side and limit. With `show_each`, the view has
+ * been shown. */
 static bool pass(struct explorer *e, int side, int64_t limit, bool show_each)
 {
     e->turns_done = 0;
-    e->turn_count = 0, e->side = side, e->show_each = show_each;
+    e->turn_count = 0;
+    e->side = side;
+    e->show_each = show_each;
     for (int i = 0; i < e->cover.columns * e->cover.rows; i++) {
         struct point origin = origin_of(e, e->cover.tiles[i]), focus = e->request.focus;
         if (tile_needs(e->cover.tiles[i], side, limit))
@@ -310,7 +312,9 @@ static void *explorer_main(void *argument)
             continue;
         }
         scene_copy(&e->request.scene, &e->next.scene);
-        e->request.number = e->next.number, e->request.outputs = e->next.outputs,
+        e->request.number = e->next.number;
+        e->request.outputs = e->next.outputs;
+
         e->request.focus = e->next.focus;
         e->watch.stop = false;
         pthread_mutex_unlock(&e->lock);
@@ -325,7 +329,9 @@ static void *explorer_main(void *argument)
 struct explorer *explorer_create(struct engine *engine, void (*wake)(void *context), void *context)
 {
     struct explorer *e = allocate(1, sizeof *e);
-    e->engine = engine, e->wake = wake, e->context = context;
+    e->engine = engine;
+    e->wake = wake;
+    e->context = context;
     scene_init(&e->next.scene);
     scene_init(&e->request.scene);
     watch_report(&e->watch, "rendering", 0);
@@ -363,7 +369,9 @@ uint64_t explorer_request(struct explorer *e, const struct scene *scene, int out
     uint64_t number = ++numbers;
     pthread_mutex_lock(&e->lock);
     scene_copy(&e->next.scene, scene);
-    e->next.number = number, e->next.outputs = outputs, e->next.focus = focus;
+    e->next.number = number;
+    e->next.outputs = outputs;
+    e->next.focus = focus;
     e->watch.stop = true;
     pthread_cond_signal(&e->asked);
     pthread_mutex_unlock(&e->lock);

@@ -58,7 +58,8 @@ struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int out
         sheet_destroy(shelf->sheets[--found]);
     if (!cover.sheet) {
         cover.sheet = allocate(1, sizeof *cover.sheet);
-        cover.sheet->serial = ++serials, cover.sheet->outputs = outputs;
+        cover.sheet->serial = ++serials;
+        cover.sheet->outputs = outputs;
         scene_init(&cover.sheet->anchor);
         scene_copy(&cover.sheet->anchor, scene);
         shelf->count = found + 1;
@@ -67,7 +68,8 @@ struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int out
         shelf->sheets[found] = shelf->sheets[found - 1];
     struct sheet *sheet = shelf->sheets[0] = cover.sheet;
 
-    cover.first_column = divide_down(cover.left, TILE_SIDE),
+    cover.first_column = divide_down(cover.left, TILE_SIDE);
+
     cover.first_row = divide_down(cover.top, TILE_SIDE);
     cover.columns = (int)(divide_up(cover.left + scene->width, TILE_SIDE) - cover.first_column);
     cover.rows = (int)(divide_up(cover.top + scene->height, TILE_SIDE) - cover.first_row);
@@ -82,7 +84,8 @@ struct cover shelf_cover(struct shelf *shelf, const struct scene *scene, int out
             continue;
         struct tile *tile = cover.tiles[i] = sheet->tiles[sheet->count++] =
             allocate(1, sizeof *tile);
-        tile->column = cover.first_column + i % cover.columns,
+        tile->column = cover.first_column + i % cover.columns;
+
         tile->row = cover.first_row + i / cover.columns;
     }
     return cover;

@@ -26,7 +26,8 @@ static struct image *image_refine(const struct image *old, int side)
     static _Atomic uint64_t serials;
     struct image *image = reallocate(NULL, 1, image_bytes(&(struct image){.side = side}));
     image->references = 1;
-    image->serial = ++serials, image->side = side;
+    image->serial = ++serials;
+    image->side = side;
     int step = old ? side / old->side : 0;
     for (int i = 0; i < side * side && step != 1; i++)
         image->samples[i] = (struct sample){.count = SAMPLE_FRESH};
@@ -139,7 +140,8 @@ void tile_collect(struct tile *tile, int side, struct point origin, const struct
         return;
 
     tile->open = reallocate(tile->open, unfinished, sizeof *tile->open);
-    tile->open_count = 0, tile->lineage = plan->lineage;
+    tile->open_count = 0;
+    tile->lineage = plan->lineage;
     for (uint32_t i = 0; tile->open_count < unfinished; i++) {
         if (batch->samples[i].count != SAMPLE_LIMIT && batch->samples[i].count != SAMPLE_PAUSED)
             continue;

@@ -76,7 +76,9 @@ void bench_video(const char *deep)
             survey_run(&survey, engine, scene, (struct plan_request){.exploring = true}, &watch,
                        &error);
             alone += 40 * (clock_seconds() - began);
-            scene->iterations = survey.limit, scene->width *= oversample,
+            scene->iterations = survey.limit;
+            scene->width *= oversample;
+
             scene->height *= oversample;
             alone += 40 * bench_render(engine, scene, true, NULL);
         }

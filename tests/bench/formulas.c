@@ -1,5 +1,5 @@
-/* The other fractals against plain scalar C99 loops, with the same tests and on the same threads.
- */
+/* The other fractals against plain scalar C99 loops, with the same tests and on the
+ * same threads. */
 #include "render/complex.h"
 #include "render/expression.h"
 #include "render/view.h"
@@ -33,8 +33,10 @@ static int tower(double complex z, int limit)
         y = cexp(y * log_z);
         if (norm(y - mark) <= 1e-20 * norm(y))
             return age;
-        if (age > n / 4 + 4)
-            mark = y, age = 0;
+        if (age > n / 4 + 4) {
+            mark = y;
+            age = 0;
+        }
     }
     return -1;
 }

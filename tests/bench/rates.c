@@ -84,14 +84,16 @@ void bench_rates(const char *deep)
     double figures[FIGURES][ROUNDS];
     for (int i = 0; i < ROUNDS; i++) {
         double lone_peak = peak_rate(one, 1), peak = peak_rate(two, 2), rates[2];
-        figures[PEAK][i] = peak / 1e9, figures[PEAK_THREADS][i] = peak / lone_peak;
+        figures[PEAK][i] = peak / 1e9;
+        figures[PEAK_THREADS][i] = peak / lone_peak;
         figures[SLOW_SHARE][i] = 100 * rate_of(two, &slow, false) / peak;
         for (int cells = 0; cells < 2; cells++) {
             double rate = rates[cells] = rate_of(two, &seahorse, cells);
             figures[cells ? CELL_PIXELS : PIXELS][i] = 10 * rate_of(two, &small, cells) / rate;
             figures[cells ? CELL_THREADS : THREADS][i] = rate / rate_of(one, &seahorse, cells);
         }
-        figures[SEAHORSE_SHARE][i] = 100 * rates[0] / peak, figures[CELLS][i] = rates[1] / rates[0];
+        figures[SEAHORSE_SHARE][i] = 100 * rates[0] / peak;
+        figures[CELLS][i] = rates[1] / rates[0];
         figures[WHOLE][i] = 1000 * bench_render(two, &whole.scene, true, NULL);
     }
     static const char *const rows[FIGURES][3] = {

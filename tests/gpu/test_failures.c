@@ -26,8 +26,8 @@ static int reset(void **state)
     return 0;
 }
 
-/* Probes as `--backend cuda` does, but without the race, which would double the time of each try.
- */
+/* Probes as `--backend cuda` does, but without the race, which would double the time of
+ * each try. */
 static struct backend *open_without_race(const struct engine_options *options, struct error *error)
 {
     struct engine_options required = *options;
@@ -68,7 +68,8 @@ static int free_scenes(void **state)
 static struct stand_in_counts render_all(struct engine_options options)
 {
     struct error error;
-    options.notice = take_notice, options.threads = 2;
+    options.notice = take_notice;
+    options.threads = 2;
     struct engine *engine = engine_create(&options, &error);
     for (int s = 0; s < SCENES; s++) {
         struct picture picture = picture_render(engine, scenes[s], 0);

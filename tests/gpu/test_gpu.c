@@ -1,5 +1,5 @@
-/* The shared suite on a card; or, given ratios of float to double speed, on the stand-in as each.
- */
+/* The shared suite on a card; or, given ratios of float to double speed, on the stand-in
+ * as each. */
 #include "gpu/gpu.h"
 #include "tests/render/suite.h"
 

@@ -17,7 +17,8 @@ static void check_view(const struct scene *scene, int pixels)
     static int views;
     int cell_side = views++ % 3 ? 8 : 0;
     for (int e = 0; e < engine_count; e++) {
-        pictures[e] = picture_start(scene), pictures[e].cell_side = cell_side;
+        pictures[e] = picture_start(scene);
+        pictures[e].cell_side = cell_side;
         picture_advance(&pictures[e], engines[e], scene, 0, &(struct watch){0});
         kernels_seen |= 1U << pictures[e].kernel;
     }
@@ -54,8 +55,10 @@ static bool descend(struct scene *scene, double factor)
         int x = random_below(scene->width), y = random_below(scene->height);
         int64_t count = picture_count(&picture, scene, x, y);
         least = count >= 0 ? MIN(least, count) : least;
-        if (count > best && count < scene->iterations / 2)
-            best = count, target = pixel_point(scene, x, y);
+        if (count > best && count < scene->iterations / 2) {
+            best = count;
+            target = pixel_point(scene, x, y);
+        }
     }
     batch_free(&picture.batch);
     view_pan(scene, target);
@@ -75,23 +78,28 @@ static struct scene *random_fractal(int round)
     scene_go_home(scene);
     scene->escape_radius = random_below(2) ? 2 : 256;
     scene->axis_down = random_below(2);
-    if (random_below(2))
-        scene->rotation = random_between(-180, 180), scene->stretch = random_between(1, 3),
+    if (random_below(2)) {
+        scene->rotation = random_between(-180, 180);
+        scene->stretch = random_between(1, 3);
+
         scene->stretch_angle = random_between(0, 90);
+    }
     return scene;
 }
 
 TEST(random_descents_match_mpfr)
 {
     random_seed(1);
-    judged = 0, kernels_seen = 0;
+    judged = 0;
+    kernels_seen = 0;
     int views = 0, deep_views = 0;
     for (int round = 0; round < ROUNDS(24); round++) {
         struct scene *scene = random_fractal(TESTS_RUN_SLOWLY ? 5 * round : round);
         for (int step = 0; step < 44; step++) {
             if (step % 4 == 0) {
                 check_view(scene, 12);
-                views++, deep_views += scene->radius.exponent < -45;
+                views++;
+                deep_views += scene->radius.exponent < -45;
             }
             if (!descend(scene, 4))
                 break;
@@ -126,8 +134,8 @@ TEST(both_sides_of_each_change_of_type_match_mpfr)
     random_seed(2);
     for (int which = 0; which < 5; which++) {
         struct scene *scene = endless_place(which);
-        /* Where the kernel changes; where floats, then doubles, need an exponent; and their ends.
-         */
+        /* Where the kernel changes; where floats, then doubles, need an exponent; and
+         * their ends. */
         double pixels[] = {log2(view_finest_pixel(scene, FLT_MANT_DIG)),
                            log2(view_finest_pixel(scene, DBL_MANT_DIG)),
                            -45,
@@ -198,7 +206,8 @@ TEST(awkward_places_match_mpfr)
 
 int suite_accuracy(struct engine **tested, int count)
 {
-    engines = tested, engine_count = count;
+    engines = tested;
+    engine_count = count;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_descents_match_mpfr),
         cmocka_unit_test(both_sides_of_each_change_of_type_match_mpfr),

@@ -48,8 +48,8 @@ TEST(slow_escapes_are_not_taken_for_cycles)
 
 TEST(interior_pixels_end_early)
 {
-    /* At this limit, only a shortcut can finish: a bulb, a deep cardioid, and a Julia set's basin.
-     */
+    /* At this limit, only a shortcut can finish: a bulb, a deep cardioid, and a Julia
+     * set's basin. */
     struct scene *scenes[] = {
         scene_make(FORMULA_MANDELBROT, "-0.12", "0.74", "0.01", 8, 8, MAX_ITERATIONS),
         scene_make(FORMULA_MANDELBROT, "-1.75487766624669276", "0", "1e-30", 8, 8, MAX_ITERATIONS),
@@ -74,7 +74,8 @@ TEST(smooth_counts_and_slopes_match_mpfr)
                                          radii[round / 4], 6, 4, 2000);
         if (round % 4 == 3)
             scene_set_julia(scene, "0", "1");
-        scene->rotation = 25, scene->stretch = 1.5;
+        scene->rotation = 25;
+        scene->stretch = 1.5;
         struct picture picture = picture_render(engine, scene, OUTPUT_FRACTION | OUTPUT_SLOPE);
         int compared = 0;
         for (uint32_t i = 0; i < picture.batch.count && compared < 4; i++) {

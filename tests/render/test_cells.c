@@ -22,7 +22,8 @@ static struct scene *place(int which)
                                      places[which].radius, 256, 192, 20000);
     if (places[which].julia)
         scene_set_julia(scene, "0", "1");
-    scene->rotation = 20, scene->stretch = which % 2 ? 1 : 1.5;
+    scene->rotation = 20;
+    scene->stretch = which % 2 ? 1 : 1.5;
     return scene;
 }
 

@@ -145,9 +145,11 @@ TEST(counts_pass_two_billion)
     int64_t slowest = 0;
     for (double inside = 0, step = 1; slowest <= INT32_MAX && step > 1e-12;) {
         step /= POINTS;
-        for (int i = 0; i < POINTS; i++)
-            batch.points[i] = (struct point){inside + (i + 1) * step, 0},
+        for (int i = 0; i < POINTS; i++) {
+            batch.points[i] = (struct point){inside + (i + 1) * step, 0};
+
             batch.samples[i].count = SAMPLE_FRESH;
+        }
         assert_true(engine_run_batch(engine, &plan, &batch, &watch, &error));
         for (int i = 0; i < POINTS; i++) {
             inside = batch.samples[i].count < 0 ? batch.points[i].x : inside;

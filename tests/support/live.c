@@ -32,13 +32,17 @@ void assert_snapshot_is_fresh(const struct snapshot *snapshot)
     struct error error;
     struct engine *engine = engine_create(&(struct engine_options){0}, &error);
     struct scene *scene = scene_clone(snapshot->scene);
-    scene->width *= 2, scene->height *= 2, scene->iterations = snapshot->survey.limit;
+    scene->width *= 2;
+    scene->height *= 2;
+    scene->iterations = snapshot->survey.limit;
     struct picture pictures[COUNT_OF(nudges)];
     for (size_t k = 0; k < COUNT_OF(nudges); k++) {
         pictures[k] = picture_start(scene);
-        for (uint32_t i = 0; i < pictures[k].batch.count; i++)
-            pictures[k].batch.points[i].x += nudges[k].x / 256,
-                pictures[k].batch.points[i].y += nudges[k].y / 256;
+        for (uint32_t i = 0; i < pictures[k].batch.count; i++) {
+            pictures[k].batch.points[i].x += nudges[k].x / 256;
+
+            pictures[k].batch.points[i].y += nudges[k].y / 256;
+        }
         picture_advance(&pictures[k], engine, scene, 0, &(struct watch){0});
     }
 

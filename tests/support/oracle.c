@@ -50,8 +50,10 @@ struct verdict oracle_at(const struct scene *scene, struct point point)
             verdict.count = n;
         if (verdict.count >= 0 || n == scene->iterations)
             break;
-        if (scene->formula == FORMULA_SHIP)
-            mpfr_abs(z[0], z[0], MPFR_RNDN), mpfr_abs(z[1], z[1], MPFR_RNDN);
+        if (scene->formula == FORMULA_SHIP) {
+            mpfr_abs(z[0], z[0], MPFR_RNDN);
+            mpfr_abs(z[1], z[1], MPFR_RNDN);
+        }
         if (scene->formula == FORMULA_TRICORN)
             mpfr_neg(z[1], z[1], MPFR_RNDN);
         mpfr_set(w[0], z[0], MPFR_RNDN);
@@ -65,7 +67,8 @@ struct verdict oracle_at(const struct scene *scene, struct point point)
         mpfr_add(z[0], w[0], c[0], MPFR_RNDN);
         mpfr_add(z[1], w[1], c[1], MPFR_RNDN);
     }
-    verdict.re = mpfr_get_d(z[0], MPFR_RNDN), verdict.im = mpfr_get_d(z[1], MPFR_RNDN);
+    verdict.re = mpfr_get_d(z[0], MPFR_RNDN);
+    verdict.im = mpfr_get_d(z[1], MPFR_RNDN);
     if (verdict.count >= 0)
         verdict.smooth =
             (double)verdict.count + 1 - log(log(hypot(verdict.re, verdict.im))) / log(scene->power);

@@ -28,8 +28,10 @@ struct scene *scene_make(enum formula formula, const char *re, const char *im, c
 {
     struct scene *scene = allocate(1, sizeof *scene);
     scene_init(scene);
-    scene->formula = formula, scene->iterations = iterations;
-    scene->width = width, scene->height = height;
+    scene->formula = formula;
+    scene->iterations = iterations;
+    scene->width = width;
+    scene->height = height;
     assert_true(decimal_read(scene->center[0], re) && decimal_read(scene->center[1], im) &&
                 wide_read(&scene->radius, radius));
     return scene;

@@ -8,7 +8,8 @@ struct window *drive_open(const char *location, int width, int height)
     struct error error;
     import_init(&import, NULL);
     bool read = !location || import_location(&import, location, &error);
-    import.location.scene.width = width, import.location.scene.height = height;
+    import.location.scene.width = width;
+    import.location.scene.height = height;
     struct window *window = NULL;
     if (read && location_resolve(&import.location, &error))
         window = window_open(&(struct arguments){import.location,

@@ -76,7 +76,8 @@ static void send_input(struct window *window)
 /* With a new engine, which drops the tiles that are kept for going back. */
 static size_t heap_at_rest(struct window *window)
 {
-    window->cycling = window->inset_on = window->orbit_on = false, window->drag = DRAG_NONE;
+    window->cycling = window->inset_on = window->orbit_on = false;
+    window->drag = DRAG_NONE;
     tasks_cancel(window, NULL);
     pane_free(&window->inset);
     command_run(window, "tour dragon");
@@ -88,7 +89,8 @@ static size_t heap_at_rest(struct window *window)
 
 static void check_final_picture(struct window *window)
 {
-    window->cycling = false, window->drag = DRAG_NONE;
+    window->cycling = false;
+    window->drag = DRAG_NONE;
     tasks_cancel(window, NULL);
     command_run(window, "iterations 2000");
     drive_settle(window);

@@ -118,7 +118,8 @@ static void read_environment(void)
     snprintf(doomed, sizeof doomed, "%.*s", colon ? (int)(colon - text) : 0, colon ? text : "");
     countdown = colon ? strtol(colon + 1, NULL, 10) : 0;
     spoil_counts = setting("STAND_IN_WRONG", 0);
-    counts = (struct stand_in_counts){0}, abandoned = 0;
+    counts = (struct stand_in_counts){0};
+    abandoned = 0;
     pthread_mutex_unlock(&lock);
 }
 

@@ -51,7 +51,8 @@ static void run_kernel(const struct job *job)
         struct sample *sample = &job->launch.samples[job->launch.pixels[i]];
         sample->count += sample->count >= 0;
     }
-    counts.launches++, counts.narrow_launches += job->kernel == fringe_deep_32;
+    counts.launches++;
+    counts.narrow_launches += job->kernel == fringe_deep_32;
 }
 
 static double thread_seconds(void)

@@ -72,6 +72,12 @@ void canvas_destroy(struct canvas *canvas)
 {
     if (!canvas)
         return;
+    if (canvas->program) {
+        glDeleteProgram(canvas->program);
+        glDeleteTextures(1, &canvas->texture);
+        glDeleteBuffers(1, &canvas->buffer);
+        glDeleteVertexArrays(1, &canvas->array);
+    }
     TTF_CloseFont(canvas->font);
     TTF_Quit();
     free(canvas->vertices);

@@ -1,5 +1,5 @@
-/* Text and shapes over the picture, in screen pixels from the top left. Only canvas_create and
- * canvas_present make OpenGL calls. Colours are 0xRRGGBBAA. */
+/* Text and shapes over the picture, in screen pixels from the top left. Composing a frame makes
+ * no OpenGL calls until canvas_present. Colours are 0xRRGGBBAA. */
 #pragma once
 
 #include "app/window/gl.h"

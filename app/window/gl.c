@@ -43,6 +43,11 @@ bool screen_open(struct screen *screen, int width, int height, struct error *err
     screen->window =
         SDL_CreateWindow("Fringe", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, width, height,
                          SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
+    return screen_connect(screen, error);
+}
+
+bool screen_connect(struct screen *screen, struct error *error)
+{
     if (!screen->window || !(screen->context = SDL_GL_CreateContext(screen->window)))
         return FAIL(
             error,

@@ -16,6 +16,8 @@ struct screen {
 
 /* The error points to `fringe render`. */
 bool screen_open(struct screen *screen, int width, int height, struct error *error);
+/* The part of screen_open that makes the context. */
+bool screen_connect(struct screen *screen, struct error *error);
 void screen_close(struct screen *screen);
 
 /* Links shaders/NAME.vert and .frag, with `defines` after the version line. 0 on failure. */

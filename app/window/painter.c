@@ -5,6 +5,7 @@
 enum { UNIT_SAMPLES, UNIT_PALETTE, UNIT_RANKS };
 
 enum { SAMPLES, COLOURS };
+enum { STYLES = PAINT_SHADED_ROOT + 1, SHADINGS = SHADING_BOTH + 1 };
 
 /* The shader for one kind of tile and paint, built when first needed. */
 struct variant {
@@ -14,7 +15,7 @@ struct variant {
 };
 
 struct painter {
-    struct variant variants[2][PAINT_SHADED_ROOT + 1][SHADING_BOTH + 1][2];
+    struct variant variants[STYLES * SHADINGS * 2 * 2];
     GLuint vertices, palette, ranks, framebuffer;
     uint64_t paint; /* that the palette and the ranks hold */
     GLuint stamp;
@@ -24,7 +25,8 @@ struct painter {
 static struct variant *variant_for(struct painter *painter, bool fine, const struct paint *paint,
                                    struct error *error)
 {
-    struct variant *variant = &painter->variants[fine][paint->style][paint->shading][paint->ranked];
+    int kind = (int)paint->style * SHADINGS + paint->shading;
+    struct variant *variant = &painter->variants[4 * kind + 2 * fine + paint->ranked];
     if (variant->program)
         return variant;
     char defines[128];
@@ -61,7 +63,15 @@ struct painter *painter_create(struct error *error)
 
 void painter_destroy(struct painter *painter)
 {
-    free(painter); /* its OpenGL objects go with the context */
+    if (!painter)
+        return;
+    for (size_t i = 0; i < COUNT_OF(painter->variants); i++)
+        glDeleteProgram(painter->variants[i].program);
+    glDeleteProgram(painter->stamp);
+    glDeleteTextures(2, (GLuint[]){painter->palette, painter->ranks});
+    glDeleteFramebuffers(1, &painter->framebuffer);
+    glDeleteVertexArrays(1, &painter->vertices);
+    free(painter);
 }
 
 void painter_upload(struct patch *patch, const struct image *image)

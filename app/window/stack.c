@@ -35,9 +35,17 @@ void stack_clear(struct stack *stack)
     stack->draw_count = 0;
 }
 
+static void delete_retired(struct stack *stack)
+{
+    if (stack->retired_count)
+        glDeleteTextures((GLsizei)stack->retired_count, stack->retired);
+    stack->retired_count = 0;
+}
+
 void stack_free(struct stack *stack)
 {
     stack_clear(stack);
+    delete_retired(stack);
     free(stack->retired);
     free(stack->draws);
 }
@@ -95,9 +103,7 @@ void stack_move(struct stack *stack, const struct scene *view)
 
 bool stack_upload(struct stack *stack)
 {
-    if (stack->retired_count)
-        glDeleteTextures((GLsizei)stack->retired_count, stack->retired);
-    stack->retired_count = 0;
+    delete_retired(stack);
     struct layer *layer = stack->layers;
     int64_t budget = UPLOAD_BYTES;
     for (int i = 0; stack->count && i < tile_count(layer); i++) {

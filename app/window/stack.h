@@ -29,9 +29,10 @@ struct stack {
     size_t draw_count;
 };
 
+void stack_free(struct stack *stack);
+
 /* These make no OpenGL calls. */
 void stack_clear(struct stack *stack);
-void stack_free(struct stack *stack);
 /* Takes in a snapshot. Returns false, and ignores it, if it cannot be placed in this view. */
 bool stack_add(struct stack *stack, const struct snapshot *snapshot, const struct scene *view);
 /* Places the layers in a new view, and drops any that do not belong there. */

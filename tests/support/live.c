@@ -25,47 +25,68 @@ void explorer_await(struct explorer *explorer, uint64_t request, enum phase phas
     assert_int_not_equal(snapshot->phase, PHASE_FAILED);
 }
 
+/* The counts of a fresh render at these points, each moved by `nudge`. The caller frees them. */
+static int64_t *counts_at(struct engine *engine, const struct scene *scene,
+                          const struct point *points, uint32_t count, struct point nudge)
+{
+    struct picture picture = {batch_create(count)};
+    for (uint32_t i = 0; i < count; i++) {
+        picture.batch.points[i] = (struct point){points[i].x + nudge.x, points[i].y + nudge.y};
+        picture.batch.samples[i].count = SAMPLE_FRESH;
+    }
+    picture_advance(&picture, engine, scene, 0, &(struct watch){0});
+    int64_t *counts = allocate(count, sizeof *counts);
+    for (uint32_t i = 0; i < count; i++)
+        counts[i] = sample_count(&picture.batch.samples[i], scene->formula, scene->iterations);
+    batch_free(&picture.batch);
+    return counts;
+}
+
 void assert_snapshot_is_fresh(const struct snapshot *snapshot)
 {
-    /* The same samples afresh, and 1/256 of their spacing away in four directions. */
-    static const struct point nudges[] = {{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
-    struct error error;
-    struct engine *engine = engine_create(&(struct engine_options){0}, &error);
+    for (int i = 0; i < snapshot->columns * snapshot->rows; i++)
+        assert_true(snapshot->images[i] && snapshot->images[i]->side == FINE_SIDE);
     struct scene *scene = scene_clone(snapshot->scene);
     scene->width *= 2;
     scene->height *= 2;
     scene->iterations = snapshot->survey.limit;
-    struct picture pictures[COUNT_OF(nudges)];
-    for (size_t k = 0; k < COUNT_OF(nudges); k++) {
-        pictures[k] = picture_start(scene);
-        for (uint32_t i = 0; i < pictures[k].batch.count; i++) {
-            pictures[k].batch.points[i].x += nudges[k].x / 256;
-
-            pictures[k].batch.points[i].y += nudges[k].y / 256;
+    struct error error;
+    struct engine *engine = engine_create(&(struct engine_options){0}, &error);
+    struct picture doubtful = picture_start(scene);
+    struct point *points = doubtful.batch.points;
+    int64_t *fresh = counts_at(engine, scene, points, doubtful.batch.count, (struct point){0, 0});
+    uint32_t left = 0;
+    for (int i = 0; i < scene->width * scene->height; i++) {
+        int x = i % scene->width, y = i / scene->width;
+        const struct sample *sample =
+            snapshot_samples(snapshot, x / 2, y / 2, &(int){0}) + y % 2 * FINE_SIDE + x % 2;
+        assert_true(sample->count >= SAMPLE_LIMIT);
+        if (sample_count(sample, scene->formula, scene->iterations) != fresh[i]) {
+            points[left] = points[i];
+            fresh[left++] = fresh[i];
         }
-        picture_advance(&pictures[k], engine, scene, 0, &(struct watch){0});
     }
-
-    for (int i = 0; i < snapshot->columns * snapshot->rows; i++)
-        assert_true(snapshot->images[i] && snapshot->images[i]->side == FINE_SIDE);
-    int wrong = 0;
-    for (int y = 0; y < scene->height; y++)
-        for (int x = 0; x < scene->width; x++) {
-            const struct sample *sample =
-                snapshot_samples(snapshot, x / 2, y / 2, &(int){0}) + y % 2 * FINE_SIDE + x % 2;
-            assert_true(sample->count >= SAMPLE_LIMIT);
-            bool excused = false;
-            for (size_t k = 0; k < COUNT_OF(nudges); k++)
-                excused |= picture_count(&pictures[k], scene, x, y) ==
-                               sample_count(sample, scene->formula, scene->iterations) ||
-                           picture_count(&pictures[k], scene, x, y) !=
-                               picture_count(&pictures[0], scene, x, y);
-            wrong += !excused;
+    /* The rule fixes a count only if it is the same all round, 1/256 of the spacing away. In chaos
+     * a few points can agree by chance, so it takes many. */
+    for (int turn = 0; turn < 64 && left; turn++) {
+        int64_t *nudged = counts_at(engine, scene, points, left,
+                                    (struct point){cos(2.4 * turn) / 256, sin(2.4 * turn) / 256});
+        uint32_t kept = 0;
+        for (uint32_t i = 0; i < left; i++) {
+            points[kept] = points[i];
+            fresh[kept] = fresh[i];
+            kept += nudged[i] == fresh[kept];
         }
-    /* In chaos, five samples can agree by chance. */
-    assert_in_range(wrong, 0, scene->width * scene->height / 1000);
-    for (size_t k = 0; k < COUNT_OF(nudges); k++)
-        batch_free(&pictures[k].batch);
+        left = kept;
+        free(nudged);
+    }
+    if (left > doubtful.batch.count / 1000)
+        fail_msg("%u samples are stale: %s power %d%s at %s,%s radius %s", left,
+                 formulas[scene->formula].name, scene->power, scene->julia ? " Julia" : "",
+                 decimal_write(scene->center[0]), decimal_write(scene->center[1]),
+                 wide_write(scene->radius, 0));
+    free(fresh);
+    batch_free(&doubtful.batch);
     scene_destroy(scene);
     engine_destroy(engine);
 }

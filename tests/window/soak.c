@@ -4,7 +4,9 @@
 #include "tests/support/support.h"
 #include "tests/window/drive.h"
 
+#include <errno.h>
 #include <malloc.h>
+#include <unistd.h>
 
 #if FRINGE_SANITIZED
 size_t __sanitizer_get_current_allocated_bytes(void); /* GCC ships no header for it */
@@ -13,8 +15,7 @@ size_t __sanitizer_get_current_allocated_bytes(void); /* GCC ships no header for
 #define HEAP_BYTES() (mallinfo2().uordblks + mallinfo2().hblkhd)
 #endif
 
-/* A window lives for this many inputs, and is then quit in mid-render. */
-enum { LIFE = 2500, WIDTH = 160, HEIGHT = 120 };
+enum { WIDTH = 160, HEIGHT = 120 };
 
 static long inputs = 10000;
 
@@ -73,18 +74,33 @@ static void send_input(struct window *window)
                           1 + random_below(200));
 }
 
-/* With a new engine, which drops the tiles that are kept for going back. */
+/* The heap, less the two bounded caches that would hide a leak: the tiles that are kept for going
+ * back, and what the driver has compiled. So it ends the panes and the OpenGL context, and starts
+ * them again. */
 static size_t heap_at_rest(struct window *window)
 {
     window->cycling = window->inset_on = window->orbit_on = false;
     window->drag = DRAG_NONE;
     tasks_cancel(window, NULL);
-    pane_free(&window->inset);
     command_run(window, "tour dragon");
-    command_run(window, "size 160x120");
-    command_run(window, "threads 2");
     drive_settle(window);
-    return HEAP_BYTES();
+    pane_free(&window->inset);
+    pane_free(&window->pane);
+    painter_destroy(window->painter);
+    canvas_destroy(window->canvas);
+    /* Names are handed out in order, so a new one is above any that leaked. */
+    for (GLuint name = texture_create(); --name;)
+        assert_false(glIsTexture(name));
+    SDL_GL_DeleteContext(window->screen.context);
+    size_t bytes = HEAP_BYTES();
+
+    struct error error;
+    assert_true(screen_connect(&window->screen, &error) &&
+                (window->painter = painter_create(&error)) &&
+                (window->canvas = canvas_create(&error)) &&
+                window_set_options(window, &window->options, &error));
+    window_fit(window);
+    return bytes;
 }
 
 static void check_final_picture(struct window *window)
@@ -101,29 +117,47 @@ static void check_final_picture(struct window *window)
         assert_int_equal(top->patches[i].serial, window->pane.snapshot.images[i]->serial);
 }
 
-TEST(soak)
+static void send_inputs(struct window *window, long count)
 {
-    for (long left = inputs; left > 0; left -= LIFE) {
+    for (long i = 1; i <= count; i++) {
+        send_input(window);
+        if (!random_below(3))
+            drive_frame(window);
+        if (i % 250 == 0)
+            check_final_picture(window);
+    }
+}
+
+TEST(a_long_life_leaves_a_fresh_picture_and_no_growth)
+{
+    struct window *window = drive_open(NULL, WIDTH, HEIGHT);
+    send_inputs(window, inputs / 5);
+    size_t early = heap_at_rest(window);
+    send_inputs(window, inputs - inputs / 5);
+    check_final_picture(window);
+    size_t end = heap_at_rest(window);
+    print_message("heap %.1f MB after a fifth of the inputs, %.1f MB at the end\n",
+                  (double)early / 1e6, (double)end / 1e6);
+    /* The history's 1,000 steps take up to 1 MB. */
+    assert_true(end < early + 2000000);
+    window_close(window);
+}
+
+TEST(quitting_in_mid_render_saves_what_was_asked_for)
+{
+    for (long round = 0; round <= inputs / 1000; round++) {
         struct window *window = drive_open(NULL, WIDTH, HEIGHT);
-        size_t halfway = 0;
-        long life = MIN(left, LIFE);
-        for (long i = 1; i <= life; i++) {
-            send_input(window);
-            if (!random_below(3))
-                drive_frame(window);
-            if (i % 250 == 0 || i == life)
-                check_final_picture(window);
-            if (i == life / 2)
-                halfway = heap_at_rest(window);
-        }
-        size_t end = heap_at_rest(window);
-        print_message("%ld inputs left: heap %.1f MB halfway, %.1f MB at the end\n", left - life,
-                      (double)halfway / 1e6, (double)end / 1e6);
-        /* The driver keeps each shader that it compiles, and the history fills. */
-        assert_true(end < halfway + 16000000);
-        command_run(window, "tour twin-spirals");
+        send_inputs(window, random_below(50));
+        char *folder = text_format("%s/quit-%ld", getenv("XDG_DATA_HOME"), round);
+        free(window->screenshot_dir);
+        window->screenshot_dir = text_format("%s", folder);
+        command_run(window, "tour seahorse-valley");
         drive_frame(window);
+        command_run(window, "screenshot");
         window_close(window);
+        /* A folder can be removed only if it is empty. */
+        assert_true(rmdir(folder) && errno == ENOTEMPTY);
+        free(folder);
     }
 }
 
@@ -131,6 +165,9 @@ int main(int count, char **words)
 {
     inputs = count > 1 ? strtol(words[1], NULL, 10) : inputs;
     random_seed(count > 2 ? strtoull(words[2], NULL, 10) : 1);
-    const struct CMUnitTest tests[] = {cmocka_unit_test(soak)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_long_life_leaves_a_fresh_picture_and_no_growth),
+        cmocka_unit_test(quitting_in_mid_render_saves_what_was_asked_for),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,8 +4,8 @@ add_library(fringe_render STATIC
   base.c colour.c decimal.c engine.c expression.c paint.c plan.c region.c scene.c survey.c trace.c view.c
   cpu/baseline_32.c cpu/baseline_64.c cpu/cells.c cpu/cores.c cpu/cpu.c cpu/last.c
   cpu/team.c
-  deep/digits.c deep/floating.c deep/limbs.c deep/minibrot.c deep/precise.c deep/reference.c
-  deep/tables.c
+  deep/digits.c deep/floating.c deep/laps.c deep/limbs.c deep/minibrot.c deep/precise.c
+  deep/reference.c deep/tables.c
   live/explorer.c live/sheet.c live/tile.c)
 target_link_libraries(fringe_render PUBLIC PkgConfig::MPFR Threads::Threads m)
 

@@ -8,6 +8,12 @@
 /* A batch takes in no more items than this, however small they are. */
 enum { BATCH_MAX_ITEMS = 1024 };
 
+/* What one member of the team works in. */
+struct desk {
+    struct batch batch, laps; /* their counts are their capacities */
+    uint32_t *sources;        /* of the pixels in `laps` */
+};
+
 struct engine {
     struct engine_options options;
     struct planner planner;
@@ -17,7 +23,7 @@ struct engine {
     atomic_bool gpu_failed;
     pthread_t opener;
     bool opening;
-    struct batch batches[]; /* one for each member of the team; count is its capacity */
+    struct desk desks[];
 };
 
 struct run {
@@ -44,6 +50,14 @@ void batch_free(struct batch *batch)
     free(batch->samples);
     free(batch->progress);
     *batch = (struct batch){0};
+}
+
+static void desk_free(struct desk *desk)
+{
+    batch_free(&desk->batch);
+    batch_free(&desk->laps);
+    free(desk->sources);
+    desk->sources = NULL;
 }
 
 static struct batch batch_slice(const struct batch *batch, size_t first, uint32_t count)
@@ -78,7 +92,7 @@ struct engine *engine_create(const struct engine_options *options, struct error 
         return NULL;
     struct backend *cpu = cpu_open(options->simd, options->threads);
     struct engine *engine =
-        allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->batches);
+        allocate(1, sizeof *engine + (size_t)cpu->workers * sizeof *engine->desks);
     engine->options = *options;
     engine->cpu = cpu;
     engine->gpu = gpu;
@@ -100,7 +114,7 @@ void engine_destroy(struct engine *engine)
         pthread_join(engine->opener, NULL);
     team_destroy(engine->team);
     for (int i = 0; i < engine->cpu->workers; i++)
-        batch_free(&engine->batches[i]);
+        desk_free(&engine->desks[i]);
     struct backend *gpu = engine->gpu;
     if (gpu)
         gpu->close(gpu);
@@ -128,14 +142,47 @@ const char *engine_backend_name(struct engine *engine, const struct plan *plan)
     return backend_for(engine, plan->kernel)->name;
 }
 
+/* On the CPU, if the GPU fails. False if that is not allowed. */
+static bool advance(struct run *run, int member, const struct plan *plan, const struct batch *batch)
+{
+    struct engine *engine = run->engine;
+    struct error error;
+    /* After a stop, pixels that are paused in their laps must not reach the deep kernel. */
+    if (watch_stopped(run->watch) ||
+        run->backend->advance(run->backend, member, plan, batch, run->watch, &error))
+        return true;
+    if (!atomic_exchange(&engine->gpu_failed, true))
+        run->failure = error;
+    return !engine->options.gpu_required &&
+           engine->cpu->advance(engine->cpu, member, plan, batch, run->watch, &error);
+}
+
+static bool take_laps(struct run *run, int member, const struct batch *batch)
+{
+    struct desk *desk = &run->engine->desks[member];
+    if (!desk->sources) {
+        desk->laps = batch_create(desk->batch.count);
+        desk->sources = allocate(desk->batch.count, sizeof *desk->sources);
+    }
+    const struct laps *laps = &run->plan->laps;
+    struct plan plan = {.kernel = KERNEL_DIRECT_64,
+                        .params = laps_params(laps, &run->plan->params)};
+    struct batch inner = desk->laps;
+    laps_gather(laps, &run->plan->params, batch, &inner, desk->sources);
+    if (!advance(run, member, &plan, &inner))
+        return false;
+    laps_scatter(laps, batch, &inner, desk->sources);
+    return true;
+}
+
 static void run_batches(void *context, int member)
 {
     struct run *run = context;
     struct engine *engine = run->engine;
     const struct work *work = run->work;
-    struct batch *space = &engine->batches[member];
+    struct batch *space = &engine->desks[member].batch;
     if (space->count < run->backend->batch_size + ITEM_MAX_PIXELS) {
-        batch_free(space);
+        desk_free(&engine->desks[member]);
         *space = batch_create(run->backend->batch_size + ITEM_MAX_PIXELS);
     }
 
@@ -157,14 +204,9 @@ static void run_batches(void *context, int member)
         if (!items)
             return;
 
-        struct error error;
-        if (!run->backend->advance(run->backend, member, run->plan, &batch, run->watch, &error)) {
-            if (!atomic_exchange(&engine->gpu_failed, true))
-                run->failure = error;
-            if (engine->options.gpu_required)
-                return;
-            engine->cpu->advance(engine->cpu, member, run->plan, &batch, run->watch, &error);
-        }
+        if ((run->plan->laps.period && !take_laps(run, member, &batch)) ||
+            !advance(run, member, run->plan, &batch))
+            return;
         for (int i = 0; i < items; i++)
             work->collect(work->context, taken[i].item, &taken[i].part);
     }

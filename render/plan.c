@@ -20,6 +20,9 @@ enum { FARTHEST_BITS = 24 };
 /* Past this, float32's errors add up and most pixels would be done twice. */
 #define NARROW_MAX_ITERATIONS 100000
 
+/* The window computes whole tiles, which reach this many pixels past a corner of the view. */
+enum { OVERHANG = 192 };
+
 void planner_free(struct planner *planner)
 {
     tables_destroy(planner->tables);
@@ -59,8 +62,8 @@ static struct standing stand(const struct reference *reference, const struct sce
     for (int i = 0; i < 2; i++)
         s.offset[i] = decimal_difference(scene->center[i], reference->scene.center[i],
                                          wide_times(s.pixel, 0x1p-20));
-    /* The window computes whole tiles, which overhang the view. */
-    struct wide corner = wide_times(view_pixel(scene), (view_corner(scene) + 192) * scene->stretch);
+    struct wide corner =
+        wide_times(view_pixel(scene), (view_corner(scene) + OVERHANG) * scene->stretch);
     s.reach = wide_add(wide_hypot(s.offset[0], s.offset[1]), corner);
     s.pixels = wide_ratio(wide_max(s.reach, reference->overrun), s.pixel);
     return s;
@@ -75,7 +78,8 @@ static bool reference_serves(const struct reference *reference, const struct sce
         reference->scene.stretch_angle != scene->stretch_angle)
         return false;
     struct standing s = stand(reference, scene, request->oversample);
-    double corners = QUICK_REFERENCE_CORNERS * (view_corner(scene) + 192) * request->oversample;
+    double corners =
+        QUICK_REFERENCE_CORNERS * (view_corner(scene) + OVERHANG) * request->oversample;
     /* Float32 has no bits to spend on distance. */
     bool costly = reference->work > QUICK_REFERENCE_NANOSECONDS && !narrow && !scene->julia;
     return !wide_less(s.pixel, reference->finest) &&
@@ -113,10 +117,14 @@ static bool plan_deep(struct plan *plan, struct planner *planner, const struct s
     }
 
     plan->tables = tables;
-    plan->lineage = KERNEL_COUNT + tables->serial;
+
     plan->params.deep = tables->doubles;
     for (int i = 0; i < 2; i++)
         plan->params.origin[i] = wide_in_units(s.offset[i], plan->params.exponent);
+    double corner = (view_corner(scene) + OVERHANG) * scene->stretch * scene->stretch;
+    plan->laps = laps_find(tables, &plan->params, corner, request->oversample);
+    uint64_t laps = plan->laps.period ? (uint64_t)plan->laps.span + 1 : 0;
+    plan->lineage = KERNEL_COUNT + tables->serial * (MAX_FIRST_SPANS + 1) + laps;
     return true;
 }
 

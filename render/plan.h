@@ -2,15 +2,16 @@
  * reference orbit computed. The planner keeps the costly parts for as long as they serve. */
 #pragma once
 
-#include "render/deep/tables.h"
+#include "render/deep/laps.h"
 #include "render/scene.h"
 
 struct plan {
-    enum kernel
-        kernel; /* never KERNEL_DEEP_32: a back end may use that if the tables have floats */
+    /* Never KERNEL_DEEP_32: a back end may use that if the tables have floats. */
+    enum kernel kernel;
     struct params params;
     const struct tables *tables; /* deep plans only */
-    uint64_t lineage;            /* pixels resume only under a plan with the same */
+    struct laps laps;
+    uint64_t lineage; /* pixels resume only under a plan with the same */
 };
 
 struct plan_request {

@@ -11,8 +11,8 @@ else()
   add_compile_definitions(TESTS_RUN_SLOWLY=0)
 endif()
 
-add_library(test_support STATIC support/live.c support/oracle.c support/support.c
-  render/suite_accuracy.c render/suite_behaviour.c)
+add_library(test_support STATIC support/checks.c support/live.c support/oracle.c support/support.c
+  render/suite_accuracy.c render/suite_behaviour.c render/suite_laps.c)
 target_link_libraries(test_support PUBLIC fringe_render PkgConfig::CMOCKA)
 
 function(test_program name source)

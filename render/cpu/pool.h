@@ -163,6 +163,8 @@ KERNEL void pool_emit(const struct params *params, const struct batch *batch,
         if (params->outputs & OUTPUT_LAST) {
             batch->progress[pixel].z[0] = orbit.z.re[lane];
             batch->progress[pixel].z[1] = orbit.z.im[lane];
+            batch->progress[pixel].slope[0] = orbit.by_re.re[lane];
+            batch->progress[pixel].slope[1] = orbit.by_re.im[lane];
         }
     }
 }

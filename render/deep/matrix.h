@@ -82,3 +82,27 @@ static inline struct matrix derivative_at(enum formula formula, int power, const
                      wide_in_units(z[1], exponent));
     return matrix_make(m[0], m[1], m[2], m[3], exponent * (power - 1));
 }
+
+/* A complex number of any size is a matrix that only turns and scales. */
+static inline struct matrix complex_of(const struct wide z[2])
+{
+    int64_t exponent = wide_common_exponent(z[0], z[1]);
+    double x = wide_in_units(z[0], exponent), y = wide_in_units(z[1], exponent);
+    return matrix_make(x, -y, y, x, exponent);
+}
+
+static inline struct matrix complex_invert(struct matrix a)
+{
+    double norm = a.m[0] * a.m[0] + a.m[2] * a.m[2] + 1e-300;
+    return matrix_make(a.m[0] / norm, a.m[2] / norm, a.m[1] / norm, a.m[3] / norm, -a.exponent);
+}
+
+static inline struct matrix complex_real(double value)
+{
+    return matrix_scalar(wide_from(value));
+}
+
+static inline struct wide complex_abs(struct matrix a)
+{
+    return matrix_gains(a).most;
+}

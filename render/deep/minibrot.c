@@ -31,30 +31,6 @@ struct search {
     struct watch *watch;
 };
 
-/* Complex numbers of any size are matrices here. */
-static struct matrix complex_of(const struct wide z[2])
-{
-    int64_t exponent = wide_common_exponent(z[0], z[1]);
-    double x = wide_in_units(z[0], exponent), y = wide_in_units(z[1], exponent);
-    return matrix_make(x, -y, y, x, exponent);
-}
-
-static struct matrix complex_invert(struct matrix a)
-{
-    double norm = a.m[0] * a.m[0] + a.m[2] * a.m[2] + 1e-300;
-    return matrix_make(a.m[0] / norm, a.m[2] / norm, a.m[1] / norm, a.m[3] / norm, -a.exponent);
-}
-
-static struct matrix complex_real(double value)
-{
-    return matrix_scalar(wide_from(value));
-}
-
-static struct wide complex_abs(struct matrix a)
-{
-    return matrix_gains(a).most;
-}
-
 /* What the orbit tells of its component, from derivatives by c and by the first iterate. */
 struct measures {
     struct matrix c, z, cc, cz;

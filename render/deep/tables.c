@@ -13,11 +13,10 @@ enum { SHORTEST_LEAF = 16, LONGEST_LEAF = 48 };
 /* Past this depth, spans are simply halved. */
 enum { MAX_DIP_DEPTH = 80 };
 
-/* The linear map of a span. It holds while strain |delta| + c_strain |c| < 1: that sum bounds the
- * relative size of every term it dropped, in units of the tolerance. */
+/* The linear map of a span. */
 struct line {
     struct matrix a, b;
-    struct wide strain, c_strain;
+    struct strain strain;
 };
 
 struct builder {
@@ -25,6 +24,7 @@ struct builder {
     const struct scene *scene;
     struct station_64 *stations;
     struct span_64 *spans;
+    struct tables *tables;
     float *dips; /* log2 |Z| by station */
     uint32_t station_count, capacity, next_rare;
     struct wide reach;
@@ -129,11 +129,11 @@ static struct line leaf_line(const struct builder *b, uint32_t station)
         c[0] += source;
         c[3] += source;
         if (margin == 0) /* on a fold: no delta is small enough */
-            return (struct line){.strain = wide_divide(wide_from(1), wide_from(0))};
+            return (struct line){.strain.delta = wide_divide(wide_from(1), wide_from(0))};
     }
     return (struct line){matrix_make(a[0], a[1], a[2], a[3], 0),
-                         matrix_make(c[0], c[1], c[2], c[3], 0), wide_from(fmin(strain, 1e300)),
-                         wide_from(fmin(c_strain, 1e300))};
+                         matrix_make(c[0], c[1], c[2], c[3], 0),
+                         {wide_from(fmin(strain, 1e300)), wide_from(fmin(c_strain, 1e300))}};
 }
 
 /* `first`, then the step at `station`, then `second`. */
@@ -157,13 +157,13 @@ static struct line join(const struct builder *b, const struct line *first,
     struct matrix c = matrix_add(matrix_multiply(step, first->b), source);
     struct wide weight = wide_divide(one, margin);
     struct wide strain = wide_add(wide_multiply(matrix_gains(first->a).most, weight),
-                                  wide_multiply(matrix_gains(a).most, second->strain));
+                                  wide_multiply(matrix_gains(a).most, second->strain.delta));
     struct wide c_strain = wide_add(wide_multiply(matrix_gains(first->b).most, weight),
-                                    wide_multiply(matrix_gains(c).most, second->strain));
+                                    wide_multiply(matrix_gains(c).most, second->strain.delta));
     return (struct line){matrix_multiply(second->a, a),
                          matrix_add(matrix_multiply(second->a, c), second->b),
-                         wide_add(first->strain, strain),
-                         wide_add(wide_add(first->c_strain, second->c_strain), c_strain)};
+                         {wide_add(first->strain.delta, strain),
+                          wide_add(wide_add(first->strain.c, second->strain.c), c_strain)}};
 }
 
 static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t last, int depth)
@@ -197,10 +197,14 @@ static struct line build_span(struct builder *b, uint32_t index, uint32_t first,
         line = join(b, &left, &b->stations[split], &right);
     }
 
+    if (first == 0 && index < MAX_FIRST_SPANS) {
+        b->tables->strains[index] = line.strain;
+        b->tables->strain_count = MAX(b->tables->strain_count, (int)index + 1);
+    }
     /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
-    double spare = 1 - wide_double(wide_multiply(line.c_strain, b->reach));
+    double spare = 1 - wide_double(wide_multiply(line.strain.c, b->reach));
     struct wide radius =
-        wide_divide(wide_from(spare > 0 && !empty ? spare / sqrt(2) : 0), line.strain);
+        wide_divide(wide_from(spare > 0 && !empty ? spare / sqrt(2) : 0), line.strain.delta);
     struct span_64 *span = &b->spans[index];
     *span = (struct span_64){.a_exponent = narrow_exponent(line.a.exponent),
                              .b_exponent = narrow_exponent(line.b.exponent),
@@ -254,7 +258,7 @@ struct tables *tables_create(const struct reference *reference, struct wide reac
     uint32_t restart = b.station_count;
     place_stations(&b, reference->restart, reference->length - 1);
 
-    struct tables *tables = allocate(1, sizeof *tables);
+    struct tables *tables = b.tables = allocate(1, sizeof *tables);
     *tables = (struct tables){.doubles = {reference->orbit, b.stations, NULL, restart},
                               .orbit_length = reference->length,
                               .station_count = b.station_count,

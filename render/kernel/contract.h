@@ -63,7 +63,8 @@ struct point {
     double x, y;
 };
 
-/* Where an unfinished pixel stands. With OUTPUT_LAST, z is a finished pixel's last iterate. */
+/* Where an unfinished pixel stands. With OUTPUT_LAST, a finished pixel's z and dz/dx are
+ * its last. */
 struct progress {
     int64_t steps;
     double z[2];

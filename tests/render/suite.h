@@ -7,3 +7,5 @@
  * oracle is what takes the time. */
 int suite_accuracy(struct engine **tested, int count);
 int suite_behaviour(const char *name, struct engine *tested);
+/* The last part of that. */
+int suite_laps(struct engine *tested);

@@ -4,11 +4,9 @@
 #include "render/complex.h"
 #include "render/expression.h"
 #include "render/view.h"
+#include "tests/support/checks.h"
 #include "tests/support/oracle.h"
 #include "tests/support/support.h"
-
-#include <pthread.h>
-#include <unistd.h>
 
 #define SEAHORSE "-0.743643887037158704752191506114774", "0.131825904205311970493132056385139"
 
@@ -78,23 +76,9 @@ TEST(smooth_counts_and_slopes_match_mpfr)
         scene->stretch = 1.5;
         struct picture picture = picture_render(engine, scene, OUTPUT_FRACTION | OUTPUT_SLOPE);
         int compared = 0;
-        for (uint32_t i = 0; i < picture.batch.count && compared < 4; i++) {
-            struct point p = picture.batch.points[i];
-            const struct sample *sample = &picture.batch.samples[i];
-            const double step = 1e-6;
-            double smooth = oracle_at(scene, p).smooth;
-            double across =
-                (oracle_at(scene, (struct point){p.x + step, p.y}).smooth - smooth) / step;
-            double down =
-                (oracle_at(scene, (struct point){p.x, p.y + step}).smooth - smooth) / step;
-            if (!(hypot(across, down) < 20))
-                continue;
-            assert_near((double)sample->count + sample->fraction, smooth,
-                        1e-3 + hypot(across, down) / 256);
-            assert_near(detail_part(sample, 0), across, 0.03 * hypot(across, down));
-            assert_near(detail_part(sample, 1), down, 0.03 * hypot(across, down));
-            compared++;
-        }
+        for (uint32_t i = 0; i < picture.batch.count && compared < 4; i++)
+            compared +=
+                check_smooth_sample(scene, picture.batch.points[i], &picture.batch.samples[i], 20);
         assert_true(compared > 0);
         batch_free(&picture.batch);
         scene_destroy(scene);
@@ -120,13 +104,6 @@ TEST(last_iterates_are_those_at_the_limit)
     }
 }
 
-static void *stop_soon(void *watch)
-{
-    usleep(500);
-    ((struct watch *)watch)->stop = true;
-    return NULL;
-}
-
 TEST(pausing_and_raising_the_limit_change_nothing)
 {
     struct scene *scenes[] = {scene_make(FORMULA_MANDELBROT, "-0.75", "0.1", "0.1", 40, 30, 4000),
@@ -135,30 +112,8 @@ TEST(pausing_and_raising_the_limit_change_nothing)
                               scene_make(FORMULA_TOWER, "0", "0", "3", 40, 30, 400),
                               scene_make(FORMULA_NEWTON, "0", "0", "3", 40, 30, 100)};
     for (size_t s = 0; s < COUNT_OF(scenes); s++) {
-        struct scene *scene = scenes[s];
-        int outputs = OUTPUT_FRACTION | OUTPUT_SLOPE;
-        struct picture whole = picture_render(engine, scene, outputs),
-                       pieces = picture_start(scene);
-        int64_t limit = scene->iterations;
-        for (int64_t part = 20; part; part--) {
-            scene->iterations = limit / part;
-            struct watch watch = {0};
-            pthread_t thread;
-            pthread_create(&thread, NULL, stop_soon, &watch);
-            picture_advance(&pieces, engine, scene, outputs, &watch);
-            pthread_join(thread, NULL);
-        }
-        picture_advance(&pieces, engine, scene, outputs, &(struct watch){0});
-        for (int i = 0; i < 40 * 30; i++) {
-            assert_int_equal(picture_count(&pieces, scene, i % 40, i / 40),
-                             picture_count(&whole, scene, i % 40, i / 40));
-            if (picture_count(&whole, scene, i % 40, i / 40) >= 0)
-                assert_memory_equal(&pieces.batch.samples[i], &whole.batch.samples[i],
-                                    sizeof(struct sample));
-        }
-        batch_free(&whole.batch);
-        batch_free(&pieces.batch);
-        scene_destroy(scene);
+        check_resuming(engine, scenes[s]);
+        scene_destroy(scenes[s]);
     }
 }
 
@@ -265,5 +220,5 @@ int suite_behaviour(const char *name, struct engine *tested)
         cmocka_unit_test(newton_steps_by_the_exact_derivative),
     };
     print_message("%s\n", name);
-    return cmocka_run_group_tests_name(name, tests, NULL, NULL);
+    return cmocka_run_group_tests_name(name, tests, NULL, NULL) + suite_laps(tested);
 }

@@ -1,6 +1,7 @@
 /* Cells: how far they get, and that they keep the accuracy rule. */
 #include "render/cpu/cells.h"
 #include "render/view.h"
+#include "tests/support/checks.h"
 #include "tests/support/oracle.h"
 #include "tests/support/support.h"
 
@@ -61,20 +62,8 @@ TEST(samples_are_within_the_rule_of_mpfr)
             /* A cell's corners are where its polynomial is worst. */
             int x = CELL_SAMPLES * random_below(4) + 63 * random_below(2),
                 y = CELL_SAMPLES * random_below(2) + 32 + 63 * random_below(2);
-            struct point p = pixel_point(scene, x, y);
-            const double step = 1e-6;
-            double smooth = oracle_at(scene, p).smooth;
-            double across =
-                (oracle_at(scene, (struct point){p.x + step, p.y}).smooth - smooth) / step;
-            double down =
-                (oracle_at(scene, (struct point){p.x, p.y + step}).smooth - smooth) / step;
-            double slope = hypot(across, down);
-            if (!(slope < 20))
-                continue;
-            const struct sample *sample = &picture.batch.samples[y * scene->width + x];
-            assert_near((double)sample->count + sample->fraction, smooth, 1e-5 + slope / 256);
-            assert_near(detail_part(sample, 0), across, 0.03 * slope);
-            compared++;
+            compared += check_smooth_sample(scene, pixel_point(scene, x, y),
+                                            &picture.batch.samples[y * scene->width + x], 20);
         }
         assert_true(compared >= ROUNDS(24) / 3);
         batch_free(&picture.batch);

@@ -1,4 +1,5 @@
 /* The render thread: what it reuses, and that reuse never shows. */
+#include "render/deep/minibrot.h"
 #include "render/view.h"
 #include "tests/support/live.h"
 #include "tests/support/support.h"
@@ -77,10 +78,13 @@ TEST(more_iterations_continue_only_the_unfinished)
 TEST(interruptions_leave_no_stale_or_missing_tile)
 {
     random_seed(5);
-    static const char *const radii[] = {"0.01", "2e-10", "1e-30"};
+    static const char *const radii[] = {"0.01", "2e-10", "1e-30", "1e-15"};
     for (size_t r = 0; r < COUNT_OF(radii); r++) {
         struct scene *scene =
             scene_make(FORMULA_MANDELBROT, "0", "1", radii[r], 150, 90, ITERATIONS_AUTO);
+        struct error error;
+        if (r == 3) /* where pixels take laps */
+            assert_true(minibrot_find(scene, &(struct watch){0}, &error) > 0);
         for (int step = 0; step < 60; step++) {
             int what = random_below(8);
             if (what == 0)

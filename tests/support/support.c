@@ -87,11 +87,3 @@ int64_t picture_count(const struct picture *picture, const struct scene *scene, 
     return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula,
                         scene->iterations);
 }
-
-double detail_part(const struct sample *sample, int part)
-{
-    float value;
-    memcpy(&value, &(uint32_t){part ? sample->detail << 16 : sample->detail & 0xffff0000},
-           sizeof value);
-    return value;
-}

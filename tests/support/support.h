@@ -49,5 +49,3 @@ bool picture_advance(struct picture *picture, struct engine *engine, const struc
                      int outputs, struct watch *watch);
 struct picture picture_render(struct engine *engine, const struct scene *scene, int outputs);
 int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y);
-/* The first or second of the two numbers in a sample's detail. */
-double detail_part(const struct sample *sample, int part);

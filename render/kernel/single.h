@@ -107,9 +107,9 @@ struct traveller {
 
 /* Float32 has few bits to spare, so it keeps a running estimate of its own error. Rounding a number
  * z is like moving the pixel by |z| / |dz/dpixel| roundings; the doubt sums the squares of that. A
- * rounding is 2^-24, the rule allows 2^-8, and a factor of 11 is kept for errors that do not
+ * rounding is 2^-24, the rule allows 2^-8, and a factor of 22 is kept for errors that do not
  * cancel. */
-#define MOST_DOUBT 0x1p25f
+#define MOST_DOUBT 0x1p23f
 
 KERNEL real doubt_of(struct rule rule, struct orbit orbit)
 {

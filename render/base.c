@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* Replaces C0 and C1 controls, which a terminal would obey. */
 static void defuse(char *text)
@@ -56,6 +57,20 @@ void *allocate(size_t count, size_t size)
 void *reallocate(void *block, size_t count, size_t size)
 {
     return require(reallocarray(block, MAX(count, 1), size));
+}
+
+void *allocate_dense(size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = 2 << 20;
+    if (bytes >= page / 4) {
+        bytes = (bytes + page - 1) / page * page;
+        void *block = require(aligned_alloc(page, bytes));
+        madvise(block, bytes, MADV_HUGEPAGE);
+        return block;
+    }
+#endif
+    return reallocate(NULL, bytes, 1);
 }
 
 char *text_format(const char *format, ...)

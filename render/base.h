@@ -42,6 +42,9 @@ PRINTF_LIKE(2) void error_prefix(struct error *error, const char *format, ...);
 _Noreturn void out_of_memory(void);
 __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size); /* zeroed */
 __attribute__((returns_nonnull)) void *reallocate(void *block, size_t count, size_t size);
+/* For a block that will be written all over, and is not zeroed. A large one gets huge pages where
+ * there are any, as taking it a small page at a time can cost more than a quick render. */
+__attribute__((returns_nonnull)) void *allocate_dense(size_t bytes);
 __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
 
 /* Seconds on a monotonic clock. */

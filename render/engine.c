@@ -39,9 +39,9 @@ struct run {
 
 struct batch batch_create(uint32_t count)
 {
-    return (struct batch){count, allocate(count, sizeof(struct point)),
-                          allocate(count, sizeof(struct sample)),
-                          allocate(count, sizeof(struct progress))};
+    return (struct batch){count, reallocate(NULL, count, sizeof(struct point)),
+                          reallocate(NULL, count, sizeof(struct sample)),
+                          reallocate(NULL, count, sizeof(struct progress))};
 }
 
 void batch_free(struct batch *batch)

@@ -55,5 +55,6 @@ bool engine_run_batch(struct engine *engine, const struct plan *plan, const stru
 void engine_for_each(struct engine *engine, size_t count, void (*function)(void *context, size_t i),
                      void *context);
 
+/* Not zeroed: most of a large one is never touched. */
 struct batch batch_create(uint32_t count);
 void batch_free(struct batch *batch);

@@ -289,7 +289,7 @@ static bool prepare(struct exporter *e)
     select_strip(e, 0);
     for (enum product product = 0; product < PRODUCT_COUNT; product++) {
         e->pixel_bytes[product] = paths[product] ? sizes[product] : 0;
-        e->planes[product] = paths[product] ? reallocate(NULL, plane_size(e, product), 1) : NULL;
+        e->planes[product] = paths[product] ? allocate_dense(plane_size(e, product)) : NULL;
     }
     return true;
 }

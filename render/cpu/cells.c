@@ -235,6 +235,7 @@ void cells_begin(struct cells *cells, const struct params *params, const struct 
 {
     cells->params = params;
     cells->watch = watch;
+    cells->last = cells->slots;
     for (int i = 0; i < CELL_SLOTS; i++)
         cells->slots[i].corner.x = NAN;
 }
@@ -242,8 +243,11 @@ void cells_begin(struct cells *cells, const struct params *params, const struct 
 const struct cell *cells_find(struct cells *cells, struct point point)
 {
     const struct params *params = cells->params;
-    struct point origin = params->cell_corner;
+    struct point origin = params->cell_corner, last = cells->last->corner;
     double side = params->cell_side;
+    if (point.x >= last.x && point.x < last.x + side && point.y >= last.y &&
+        point.y < last.y + side)
+        return cells->last;
     double column = floor((point.x - origin.x) / side), row = floor((point.y - origin.y) / side);
     struct point corner = {origin.x + column * side, origin.y + row * side};
     /* Neighbours get different slots, as a batch goes to and fro between them. */
@@ -253,5 +257,5 @@ const struct cell *cells_find(struct cells *cells, struct point point)
         *cell = cell_make(params, corner);
         fly(cell, params, cells->watch);
     }
-    return cell;
+    return cells->last = cell;
 }

@@ -32,6 +32,7 @@ struct cells {
     const struct params *params;
     const struct watch *watch;
     struct cell slots[CELL_SLOTS];
+    const struct cell *last; /* that was found */
 };
 
 void cells_begin(struct cells *cells, const struct params *params, const struct watch *watch);

@@ -183,7 +183,8 @@ KERNEL void deep_admit(struct rule rule, struct deep *d, const struct watch *wat
     deep_take_fresh(rule, d);
     /* A cell that was cut short would give other roundings, so its pixels stay fresh. */
     from->count = watch_stopped(watch) ? 0 : from->count;
-    deep_take_resumed(rule, d);
+    if (from->count < (int)d->batch.count)
+        deep_take_resumed(rule, d);
     const scalar *stations = from->fields[FIELD_MAGNITUDE];
     for (int at = 0, end = 0; at < from->count; at = end) {
         while (end < from->count && stations[end] == stations[at])

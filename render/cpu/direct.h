@@ -185,12 +185,13 @@ KERNEL_APART void direct_leap_apart(struct rule rule, struct direct *d)
     WITH_CONSTANT_RULE(rule, direct_leap, d, leap_length(d));
 }
 
-/* Sets out the batch's fresh pixels, through their first steps. */
-KERNEL void direct_start(struct rule rule, struct direct *d, const struct watch *watch)
+/* Sets out the batch's fresh pixels, through their first steps. Returns how many. */
+KERNEL uint32_t direct_start(struct rule rule, struct direct *d, const struct watch *watch)
 {
     const struct params params = *d->params; /* a copy, which no store can alias */
     struct pool *pool = &d->replay;
     pool_take_fresh(pool, &params, &d->batch);
+    uint32_t count = (uint32_t)pool->count;
     memset(d->bases, 0, d->batch.count * sizeof *d->bases);
     scalar seed = params.julia ? (scalar)params.pixel : 0;
     d->lead = 0;
@@ -216,6 +217,7 @@ KERNEL void direct_start(struct rule rule, struct direct *d, const struct watch 
         pool->count = 0;
     d->steps = MIN(FIRST_STEPS, params.limit - d->lead);
     direct_replay(rule, d, (int)d->steps, true);
+    return count;
 }
 
 /* Takes in the batch's pixels that were paused, or stopped at a lower limit. */
@@ -268,12 +270,8 @@ KERNEL void direct_suspend(struct rule rule, struct direct *d, bool all)
 
 KERNEL void direct_run(struct rule rule, struct direct *d, const struct watch *watch)
 {
-    /* Pixels that resume are far along and take long leaps, so they run apart from the fresh. */
-    for (int fresh = 0; fresh < 2; fresh++) {
-        if (fresh)
-            direct_start(rule, d, watch);
-        else
-            direct_resume(rule, d);
+    /* Pixels that resume are far along and take long leaps, so they run after the fresh. */
+    for (bool others = direct_start(rule, d, watch) < d->batch.count;; others = false) {
         while (d->live.count) {
             bool stopped = watch_stopped(watch);
             if (stopped || d->steps + d->lead >= d->params->limit)
@@ -282,6 +280,9 @@ KERNEL void direct_run(struct rule rule, struct direct *d, const struct watch *w
                 direct_leap_apart(rule, d);
         }
         direct_replay(rule, d, LONGEST_LEAP, false);
+        if (!others)
+            return;
+        direct_resume(rule, d);
     }
 }
 

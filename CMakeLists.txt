@@ -35,7 +35,6 @@ else()
   add_compile_definitions(FRINGE_SANITIZED=0)
 endif()
 
-
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 

@@ -1,6 +1,7 @@
 set(desktop ${PROJECT_SOURCE_DIR}/assets/desktop)
 set(manual_page ${PROJECT_BINARY_DIR}/fringe.1.gz)
-file(ARCHIVE_CREATE OUTPUT ${manual_page} PATHS ${desktop}/fringe.1 FORMAT raw COMPRESSION GZip)
+file(ARCHIVE_CREATE OUTPUT ${manual_page} PATHS ${desktop}/fringe.1 FORMAT raw COMPRESSION GZip
+  COMPRESSION_LEVEL 9)
 
 install(TARGETS fringe)
 install(FILES ${manual_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
@@ -13,11 +14,12 @@ if(FRINGE_WINDOW)
   install(FILES ${desktop}/fringe.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications)
   install(FILES ${desktop}/fringe.svg
     DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libgl1")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libgl1, libsdl2-2.0-0 (>= 2.0.18)")
 endif()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The Fringe project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "fast, exact fractal explorer")
 set(CPACK_PACKAGE_DESCRIPTION "Flies through the Mandelbrot set and other fractals to any depth,
 on the CPU or with CUDA, and renders posters and zoom videos.")
 set(CPACK_STRIP_FILES ON)

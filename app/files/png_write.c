@@ -8,7 +8,8 @@ enum {
     BAND_BYTES = 1 << 19, /* 16 times deflate's window, so little is lost by starting afresh */
     CHUNK_HEAD = 8,
     CHUNK_FRAME = 12,
-    FILTER_SUB = 1
+    FILTER_SUB = 1,
+    LEVEL = 4 /* zlib's higher ones take far longer, for a few per cent */
 };
 
 static void put_32(uint8_t *at, uint32_t value)
@@ -68,7 +69,7 @@ static void compress_band(void *context, size_t index)
                        .avail_in = (uInt)raw_size,
                        .next_out = chunk + CHUNK_HEAD,
                        .avail_out = (uInt)room};
-    if (deflateInit2(&stream, 5, Z_DEFLATED, -MAX_WBITS, 8, bands->fast ? Z_RLE : Z_FILTERED) !=
+    if (deflateInit2(&stream, LEVEL, Z_DEFLATED, -MAX_WBITS, 8, bands->fast ? Z_RLE : Z_FILTERED) !=
         Z_OK)
         out_of_memory();
     deflate(&stream, Z_SYNC_FLUSH); /* ends on a byte, and does not end the stream */

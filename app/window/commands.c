@@ -266,6 +266,7 @@ COMMAND(show_panel)
     menu_close(&window->menu);
     window->panel = window->panel == (enum panel)parameter ? PANEL_NONE : (enum panel)parameter;
     window->panel_scroll = 0;
+    memset(window->notices, 0, sizeof window->notices); /* which would cover it */
 }
 
 COMMAND(open_bar)

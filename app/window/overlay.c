@@ -125,9 +125,10 @@ void overlay_compose(struct window *window)
         status_compose(&layout);
     if (window->bar.text)
         bar_compose(&layout);
-    notes_compose(layout);
+    struct layout notes = layout; /* over the panels, as they may answer what was done in one */
     if (window->menu.kind)
         menu_compose(&layout);
     if (window->panel)
         panel_compose(&layout);
+    notes_compose(notes);
 }

@@ -171,8 +171,10 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
                                           pow(radius, scene->power) - radius;
 
     int side = CELL_SAMPLES / r.oversample;
-    /* A cell pays for itself only if the picture fills much of it. */
-    if (r.whole && 2 * MIN(scene->width, side) * MIN(scene->height, side) >= side * side)
+    /* A cell pays for itself only if there are many steps to save, and the picture fills much of
+     * it. */
+    if (r.whole && r.limit >= CELL_LEAST_LIMIT &&
+        2 * MIN(scene->width, side) * MIN(scene->height, side) >= side * side)
         plan_use_cells(plan, (struct point){-scene->width / 2.0, -scene->height / 2.0}, side);
     if (kernel == KERNEL_NEWTON)
         return expression_compile(&planner->program, scene->function, error);

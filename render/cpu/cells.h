@@ -9,6 +9,7 @@
 enum {
     CELL_DEGREE = 6,   /* more terms go hardly any further */
     CELL_SAMPLES = 64, /* on a side: a step of the cell costs as much as several hundred pixels' */
+    CELL_LEAST_LIMIT = 200,
     CELL_SLOTS = 32
 };
 

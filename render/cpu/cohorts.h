@@ -126,15 +126,16 @@ KERNEL void deep_take_fresh(struct rule rule, struct deep *d)
     }
     for (int at = 0; at < pool->count; at += LANES) {
         struct delta delta = delta_start(rule, &params, pool_load(pool, FIELD_C, at), d->depth);
-        struct start start = {0};
+        real station = real_of(0);
         if (params.cell_side > 0) {
-            start = cells_start(rule, &d->cells, d->batch.points, pool, at,
-                                lanes_before(at, pool->count), d->bases);
+            struct start start = cells_start(rule, &d->cells, d->batch.points, pool, at,
+                                             lanes_before(at, pool->count), d->bases);
             delta =
                 delta_normalize(rule, (struct delta){start.orbit, start.exponent}, d->depth.tiny);
+            station = start.station;
         }
         pool_store_delta(rule, pool, at, delta);
-        real_store(&pool->fields[FIELD_MAGNITUDE][at], start.station);
+        real_store(&pool->fields[FIELD_MAGNITUDE][at], station);
     }
 }
 

@@ -56,11 +56,14 @@ KERNEL void replay_finish(struct rule rule, struct direct *d, int at, const stru
     const struct params *params = d->params;
     struct pool *pool = &d->replay;
     const uint32_t *pixels = pool->pixels + at;
-    if (first && !d->lead && at + LANES <= pool->count &&
+    if (first && d->lead < INT32_MAX - FIRST_STEPS && at + LANES <= pool->count &&
         pixels[LANES - 1] == pixels[0] + LANES - 1 && !(params->outputs & OUTPUT_LAST)) {
-        struct shade shade = escape_shading(params, r->last);
-        real count = real_select(r->inside, real_of(SAMPLE_INTERIOR),
-                                 real_select(r->live, real_of(SAMPLE_FRESH), r->taken));
+        struct shade shade = {real_of(0), cplx_of(0, 0)};
+        if (mask_any(r->open & mask_not(r->live)))
+            shade = escape_shading(params, r->last);
+        real count = d->lead ? r->taken + counts_load(d->bases + pixels[0]) : r->taken;
+        count = real_select(r->live, real_of(SAMPLE_FRESH), count);
+        count = real_select(r->inside, real_of(SAMPLE_INTERIOR), count);
         samples_store(d->batch.samples + pixels[0], count, shade.fraction, shade.slope);
     } else {
         EACH_BIT (lane, mask_bits(r->inside))

@@ -169,7 +169,7 @@ KERNEL void pool_emit(const struct params *params, const struct batch *batch,
     }
 }
 
-/* The next three take a vector's worth of neighbouring pixels. Where most pixels end within a few
+/* The next four take a vector's worth of neighbouring pixels. Where most pixels end within a few
  * steps, handling them one at a time would cost more than the steps. */
 KERNEL bool samples_are_fresh(const struct sample *samples)
 {
@@ -190,6 +190,15 @@ KERNEL cplx places_load(const struct params *params, const struct point *points)
         im[lane] = (scalar)place_im(params, points[lane]);
     }
     return cplx_make(real_load(re), real_load(im));
+}
+
+KERNEL real counts_load(const int64_t *counts)
+{
+    scalar values[LANES];
+    VECTORISED
+    for (int lane = 0; lane < LANES; lane++)
+        values[lane] = (scalar)counts[lane];
+    return real_load(values);
 }
 
 /* For counts below 2^31. */

@@ -55,7 +55,8 @@ KERNEL struct start cells_start(struct rule rule, struct cells *cells, const str
     }
     real x = real_load(xs), y = real_load(ys);
     cplx place = pool_load(pool, FIELD_C, at);
-    struct start start = {0};
+    cplx zero = cplx_of(0, 0);
+    struct start start = {{zero, zero, zero}, zero.re, zero.re, 0};
     while (bits) {
         int first = __builtin_ctz(bits);
         const struct cell *cell = cells_find(cells, points[pixels[first]]);

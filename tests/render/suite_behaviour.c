@@ -54,10 +54,16 @@ TEST(interior_pixels_end_early)
         scene_make(FORMULA_MANDELBROT, "0.1", "0", "0.1", 8, 8, MAX_ITERATIONS)};
     scene_set_julia(scenes[2], "-1", "0.05");
     for (size_t i = 0; i < COUNT_OF(scenes); i++) {
-        struct picture picture = picture_render(engine, scenes[i], 0);
-        for (uint32_t k = 0; k < picture.batch.count; k++)
-            assert_int_equal(picture.batch.samples[k].count, SAMPLE_INTERIOR);
-        batch_free(&picture.batch);
+        /* The second time, a cell that would hold for ever has to hand over to its pixels. */
+        for (int cell_side = 0; cell_side <= 8; cell_side += 8) {
+            struct picture picture = picture_start(scenes[i]);
+            picture.cell_side = cell_side;
+            picture_advance(&picture, engine, scenes[i], 0, &(struct watch){0});
+            for (uint32_t k = 0; k < picture.batch.count; k++)
+                assert_int_equal(picture.batch.samples[k].count, SAMPLE_INTERIOR);
+            batch_free(&picture.batch);
+            scenes[i]->radius = wide_times(scenes[i]->radius, 1e-4);
+        }
         scene_destroy(scenes[i]);
     }
 }

@@ -109,32 +109,13 @@ TEST(pixels_from_different_cells_stop_at_the_limit_and_resume)
     }
 }
 
-TEST(a_cell_inside_the_set_hands_over_to_its_pixels)
-{
-    /* At this limit, only they can finish. */
-    struct scene *scenes[] = {
-        scene_make(FORMULA_MANDELBROT, "-0.12", "0.74", "1e-6", 8, 8, MAX_ITERATIONS),
-        scene_make(FORMULA_MANDELBROT, "-1.75487766624669276", "0", "1e-30", 8, 8, MAX_ITERATIONS),
-        scene_make(FORMULA_MANDELBROT, "0.1", "0", "1e-5", 8, 8, MAX_ITERATIONS)};
-    scene_set_julia(scenes[2], "-1", "0.05");
-    for (size_t i = 0; i < COUNT_OF(scenes); i++) {
-        struct picture picture = picture_start(scenes[i]);
-        picture.cell_side = 8;
-        picture_advance(&picture, engine, scenes[i], 0, &(struct watch){0});
-        for (uint32_t k = 0; k < picture.batch.count; k++)
-            assert_int_equal(picture.batch.samples[k].count, SAMPLE_INTERIOR);
-        batch_free(&picture.batch);
-        scene_destroy(scenes[i]);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cell_takes_its_pixels_most_of_the_way),
         cmocka_unit_test(samples_are_within_the_rule_of_mpfr),
         cmocka_unit_test(pixels_from_different_cells_stop_at_the_limit_and_resume),
-        cmocka_unit_test(a_cell_inside_the_set_hands_over_to_its_pixels),
+
     };
     struct error error;
     engine = engine_create(&(struct engine_options){0}, &error);

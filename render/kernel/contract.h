@@ -1,7 +1,7 @@
 /* What goes into a kernel and what comes out: plain data, shared by C and CUDA.
  *
  * A kernel takes a batch of pixels and advances each until it has a result, reaches the iteration
- * limit, or is told to pause. A pixel's result depends on its point and the params alone: not on
+ * limit, or is told to pause. A pixel's count depends on its point and the params alone: not on
  * its neighbours, nor on where the work was paused. */
 #pragma once
 

@@ -57,6 +57,7 @@ if(FRINGE_NVCC)
   test_case(cuda-card COMMAND test_gpu)
   test_case(cuda-stand-in COMMAND test_gpu 2 64 ENVIRONMENT ${on_stand_in})
   test_case(cuda-failures COMMAND test_failures LABELS threads)
+  set_tests_properties(cuda-stand-in PROPERTIES COST 90)
 endif()
 
 if(FRINGE_FUZZ)

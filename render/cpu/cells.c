@@ -78,6 +78,12 @@ static bool measure(struct flight *f, const struct params *params)
     return f->error * f->cell.radius <= slope * sample * CELL_ERROR;
 }
 
+static bool is_inside(const struct params *params, double size, int64_t exponent)
+{
+    size *= power_of_two(exponent);
+    return size * size < params->bailout * (1 - ESCAPE_MARGIN);
+}
+
 /* The polynomial t becomes twice t + weight t^2, so that it steps the iterates
  * unit (twice / 2 + weight t). False if any of those may have escaped. */
 static inline bool square(struct flight *f, const struct params *params, struct pair twice,
@@ -86,8 +92,7 @@ static inline bool square(struct flight *f, const struct params *params, struct 
     struct pair *t = f->cell.terms, half = plus(twice, scaled(t[0], weight));
     struct pair slope = plus(half, scaled(t[0], weight));
     double gain = length(slope), reach = weight * (f->spread + f->error);
-    double farthest = (gain / 2 + reach) * power_of_two(unit);
-    if (!(farthest * farthest < params->bailout * (1 - ESCAPE_MARGIN)))
+    if (!is_inside(params, gain / 2 + reach, unit))
         return false;
     double dropped = 0, partners = 0;
     for (int k = 1; k <= CELL_DEGREE; k++)
@@ -178,6 +183,9 @@ static bool deep_leg(struct flight *f, const struct params *params)
     double weight = power_of_two(cell->exponent - common);
     struct pair delta = scaled(cell->terms[0], weight), z = plus(reference, delta);
     if (station->span == NO_SPAN || extent(z) * REBASE_PATIENCE < extent(delta)) {
+        /* Rebasing rounds away what would decide an escape. */
+        if (!is_inside(params, length(z) + weight * (f->spread + f->error), common))
+            return false;
         rescale(f, common);
         cell->terms[0] = z;
         cell->station = params->deep.restart;

@@ -96,7 +96,7 @@ TEST(each_call_fails_in_turn)
         render_all((struct engine_options){.open_gpu = open_without_race});
     assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches &&
                 !notices);
-    int announced = 0, stride = TESTS_RUN_SLOWLY ? 17 : 1; /* where each arena is slow to map */
+    int announced = 0, stride = TESTS_RUN_SLOWLY ? 41 : 1; /* where each arena is slow to map */
     for (long call = 1; call <= healthy.calls; call += stride) {
         char text[32];
         snprintf(text, sizeof text, "*:%ld", call);

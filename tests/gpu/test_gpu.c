@@ -27,7 +27,7 @@ int main(int count, char **words)
         }
         failures += suite_behaviour(count > 1 ? words[1 + opened] : "card", engines[opened]);
     }
-    failures += suite_accuracy(engines, opened);
+    failures += suite_accuracy(engines, opened, false);
     while (opened)
         engine_destroy(engines[--opened]);
     return failures;

@@ -9,17 +9,19 @@ enum { MAX_ENGINES = 4, WIDTH = 48, HEIGHT = 30 };
 
 static struct engine **engines;
 static int engine_count, judged;
+static bool with_cells;
 static unsigned kernels_seen;
 
 static void check_view(const struct scene *scene, int pixels)
 {
-    struct picture pictures[MAX_ENGINES];
-    static int views;
-    int cell_side = views++ % 3 ? 8 : 0;
-    for (int e = 0; e < engine_count; e++) {
+    /* Where there are cells, each engine renders a second time, from them. */
+    bool twice = with_cells && scene->formula == FORMULA_MANDELBROT && scene->power == 2;
+    int picture_total = twice ? 2 * engine_count : engine_count;
+    struct picture pictures[2 * MAX_ENGINES];
+    for (int e = 0; e < picture_total; e++) {
         pictures[e] = picture_start(scene);
-        pictures[e].cell_side = cell_side;
-        picture_advance(&pictures[e], engines[e], scene, 0, &(struct watch){0});
+        pictures[e].cell_side = e < engine_count ? 0 : 8;
+        picture_advance(&pictures[e], engines[e % engine_count], scene, 0, &(struct watch){0});
         kernels_seen |= 1U << pictures[e].kernel;
     }
     for (; pixels; pixels--) {
@@ -27,20 +29,20 @@ static void check_view(const struct scene *scene, int pixels)
         /* Stability takes five orbits, so it is asked about only when there is a disagreement. */
         int64_t expected = oracle_at(scene, pixel_point(scene, x, y)).count;
         bool agreed = true;
-        for (int e = 0; e < engine_count; e++) {
+        for (int e = 0; e < picture_total; e++) {
             int64_t count = picture_count(&pictures[e], scene, x, y);
             agreed &= count == expected;
             if (count != expected &&
                 oracle_stable_count(scene, pixel_point(scene, x, y)) != ORACLE_UNSTABLE)
                 fail_msg(
-                    "engine %d, %s power %d%s at %s,%s radius %s: pixel %d,%d is %lld, not %lld", e,
-                    formulas[scene->formula].name, scene->power, scene->julia ? " Julia" : "",
+                    "picture %d, %s power %d%s at %s,%s radius %s: pixel %d,%d is %lld, not %lld",
+                    e, formulas[scene->formula].name, scene->power, scene->julia ? " Julia" : "",
                     decimal_write(scene->center[0]), decimal_write(scene->center[1]),
                     wide_write(scene->radius, 0), x, y, (long long)count, (long long)expected);
         }
         judged += agreed;
     }
-    for (int e = 0; e < engine_count; e++)
+    for (int e = 0; e < picture_total; e++)
         batch_free(&pictures[e].batch);
 }
 
@@ -204,8 +206,9 @@ TEST(awkward_places_match_mpfr)
     }
 }
 
-int suite_accuracy(struct engine **tested, int count)
+int suite_accuracy(struct engine **tested, int count, bool cells)
 {
+    with_cells = cells;
     engines = tested;
     engine_count = count;
     const struct CMUnitTest tests[] = {

@@ -58,14 +58,14 @@ TEST(samples_are_within_the_rule_of_mpfr)
         picture_advance(&picture, engine, scene, OUTPUT_FRACTION | OUTPUT_SLOPE,
                         &(struct watch){0});
         int compared = 0;
-        for (int round = 0; round < ROUNDS(24); round++) {
+        for (int round = 0; round < 24; round++) {
             /* A cell's corners are where its polynomial is worst. */
             int x = CELL_SAMPLES * random_below(4) + 63 * random_below(2),
                 y = CELL_SAMPLES * random_below(2) + 32 + 63 * random_below(2);
             compared += check_smooth_sample(scene, pixel_point(scene, x, y),
                                             &picture.batch.samples[y * scene->width + x], 20);
         }
-        assert_true(compared >= ROUNDS(24) / 3);
+        assert_true(compared >= 8);
         batch_free(&picture.batch);
         scene_destroy(scene);
     }

@@ -14,7 +14,7 @@ int main(void)
         engines[count] = engine_create(&(struct engine_options){.simd = simd}, &error);
         failures += suite_behaviour(simd_names[simd], engines[count++]);
     }
-    failures += suite_accuracy(engines, count);
+    failures += suite_accuracy(engines, count, true);
     while (count)
         engine_destroy(engines[--count]);
     return failures;

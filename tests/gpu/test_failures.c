@@ -96,7 +96,7 @@ TEST(each_call_fails_in_turn)
         render_all((struct engine_options){.open_gpu = open_without_race});
     assert_true(healthy.narrow_launches > 0 && healthy.launches > healthy.narrow_launches &&
                 !notices);
-    int announced = 0, stride = TESTS_RUN_SLOWLY ? 41 : 1; /* where each arena is slow to map */
+    int announced = 0, stride = TESTS_RUN_SLOWLY ? 17 : 1; /* where each arena is slow to map */
     for (long call = 1; call <= healthy.calls; call += stride) {
         char text[32];
         snprintf(text, sizeof text, "*:%ld", call);
@@ -136,7 +136,10 @@ TEST(unusable_devices_are_explained)
 
 TEST(auto_takes_the_gpu_only_if_it_is_faster)
 {
-    /* As if a thousand threads shared the CPU's time. */
+    /* As if a thousand threads shared the CPU's time. Where the race itself would take minutes, a
+     * device that crawls keeps it to small tiles. */
+    if (TESTS_RUN_SLOWLY)
+        setenv("STAND_IN_SPEED", "0.02", 1);
     struct error error;
     assert_null(gpu_open(&(struct engine_options){.threads = 1000}, &error));
     assert_contains(error.text, "slower than the CPU");

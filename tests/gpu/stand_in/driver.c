@@ -366,7 +366,8 @@ static double time_of(const struct event *event)
 {
     if (!event->queue || queue_holds(event->queue, event))
         misuse("timing an event that has not happened");
-    return event->time / (double)setting("STAND_IN_SPEED", 1);
+    const char *speed = getenv("STAND_IN_SPEED");
+    return event->time / (speed ? strtod(speed, NULL) : 1);
 }
 
 /* Under its first name, which every driver has. */

@@ -40,7 +40,7 @@ struct driver_calls {
     bool (*wait)(struct driver *driver, struct error *error);
 };
 
-enum { HOST_BLOCKS = 3, MAX_DRIVERS = 16 };
+enum { HOST_BLOCKS = 4, MAX_DRIVERS = 16 };
 
 #define ENTRY_ROW(symbol, name, bits) {#name, bits},
 static const struct entry_info {

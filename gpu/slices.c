@@ -9,7 +9,9 @@
  * card's rate for doubles. */
 #define SLOWEST_RATE 2e10
 
-enum { MOST_FIRST_BUDGET = 2400, MOST_BUDGET = 1 << 28, LENGTHS_BLOCK = 2 };
+enum { MOST_FIRST_BUDGET = 2400, MOST_BUDGET = 1 << 28, LENGTHS_BLOCK = 2, LIST_BLOCK };
+/* The host looks for interior pixels after this many moves, and each time that they double. */
+enum { FIRST_REVIEW = 8192 };
 
 struct job {
     struct card *card;
@@ -20,6 +22,7 @@ struct job {
     struct launch launch; /* with what every stage shares */
     size_t lists[3];      /* two that slices take in turn, and the onward one */
     uint32_t *lengths;    /* the host's copy */
+    uint8_t *marks;       /* as in struct review; NULL before the first */
 };
 
 /* Sets the launch's offsets, and returns the arena's size. */
@@ -122,13 +125,38 @@ static bool run_slice(const struct job *job, enum entry entry, const struct laun
             FAIL(job->error, "the GPU returned more pixels than it was given"));
 }
 
+/* Drops those of the launch's pixels that the host can prove interior. */
+static bool hold_review(struct job *job, struct launch *launch, double moves, double seconds)
+{
+    struct parcel *parcel = job->parcel;
+    size_t size = launch->count * sizeof(uint32_t);
+    uint32_t *pixels = card_block(job->card, LIST_BLOCK, size, job->error), kept = 0;
+    if (!pixels || !card_download(job->card, pixels, (size_t)launch->pixels, size, job->error) ||
+        !wait(job))
+        return false;
+    job->marks = job->marks ? job->marks : allocate(parcel->count, sizeof *job->marks);
+    for (uint32_t i = 0; i < launch->count; i++) {
+        if (pixels[i] >= parcel->count)
+            return FAIL(job->error, "the GPU returned a pixel that it was not given");
+        job->marks[pixels[i]] = MARK_GOING;
+    }
+    parcel->prove(parcel->context, parcel, &(struct review){job->marks, moves, seconds});
+    for (uint32_t i = 0; i < launch->count; i++)
+        if (job->marks[pixels[i]] == MARK_GOING)
+            job->marks[pixels[kept++] = pixels[i]] = MARK_NONE;
+    size = kept < launch->count ? kept * sizeof *pixels : 0;
+    launch->count = kept;
+    return upload(job, launch->pixels, pixels, size);
+}
+
 /* Runs the launch's pixels until they close or go onward, or few enough are left for the CPU. */
-static bool run_stage(const struct job *job, const struct stage *stage, struct launch launch)
+static bool run_stage(struct job *job, const struct stage *stage, struct launch launch)
 {
     double cost = step_cost(job->route, stage), *rate = &job->card->rates[stage->entry];
     double budget = CLAMP(fmax(*rate, SLOWEST_RATE) * SLICE_SECONDS / cost / launch.count, 1,
                           MOST_FIRST_BUDGET);
-    int64_t taken = 0;
+    int64_t taken = 0, next_review = job->parcel->prove ? FIRST_REVIEW : INT64_MAX;
+    double unreviewed = 0; /* seconds */
     for (int slice = 0; launch.count > (slice > 1 ? job->parcel->tail : 0); slice++) {
         launch.lists[LIST_NEXT] = offset_as_pointer(job->lists[slice % 2]);
         launch.budget = (int32_t)budget;
@@ -143,6 +171,13 @@ static bool run_stage(const struct job *job, const struct stage *stage, struct l
         *rate = fmax(*rate, launch.count * cost * launch.budget / seconds);
         progress_note_steps(job->progress, taken += launch.budget, stage->params.limit);
         budget = CLAMP(budget * fmin(SLICE_SECONDS / seconds, MOST_GROWTH), 1, MOST_BUDGET);
+        unreviewed += seconds;
+        if (taken >= next_review && launch.count) {
+            if (!hold_review(job, &launch, (double)taken, unreviewed))
+                return false;
+            next_review = 2 * taken;
+            unreviewed = 0;
+        }
     }
     job->parcel->has_leftovers |= launch.count > 0 || stage->entry == ENTRY_PROGRAM_DEEP;
     return true;
@@ -190,9 +225,14 @@ bool slices_run(struct card *card, const struct route *route, struct packing *pa
         return false;
     parcel->samples = (struct sample *)results;
     parcel->lasts = (const double(*)[2])(results + size);
-    return card_reserve(card, BUFFER_ARENA, arena, error) && send_patches(&job, packing) &&
-           run_stages(&job, packing) &&
-           card_download(card, results, (size_t)job.launch.samples, size, error) &&
-           card_download(card, results + size, (size_t)job.launch.lasts, lasts, error) &&
-           wait(&job);
+    bool done = card_reserve(card, BUFFER_ARENA, arena, error) && send_patches(&job, packing) &&
+                run_stages(&job, packing) &&
+                card_download(card, results, (size_t)job.launch.samples, size, error) &&
+                card_download(card, results + size, (size_t)job.launch.lasts, lasts, error) &&
+                wait(&job);
+    for (uint32_t i = 0; done && job.marks && i < parcel->count; i++)
+        if (job.marks[i] == MARK_PROVED)
+            parcel->samples[i] = (struct sample){SAMPLE_INTERIOR};
+    free(job.marks);
+    return done;
 }

@@ -303,3 +303,13 @@ void prover_begin(struct prover *p, const struct params *params, const struct ba
         prover_round(p);
     }
 }
+
+void prove_for_another(const struct params *params, const struct batch *batch, double moves,
+                       double work, const struct progress *progress)
+{
+    struct prover p;
+    prover_begin(&p, params, batch, progress);
+    p.each = moves * prices_of(&p)->kernel;
+    p.work = work;
+    prover_round(&p);
+}

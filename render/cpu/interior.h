@@ -41,3 +41,8 @@ static inline bool prover_note(struct prover *prover, double work, int open)
 /* Makes some of the open samples SAMPLE_INTERIOR, and returns whether it did. The kernel must
  * then drop those pixels. Which they are depends on the whole batch. */
 bool prover_round(struct prover *prover);
+
+/* One round, for pixels that have each made so many moves on another processor, at this price in
+ * all. */
+void prove_for_another(const struct params *params, const struct batch *batch, double moves,
+                       double work, const struct progress *progress);

@@ -13,6 +13,15 @@ struct parcel_item {
     uint32_t first, count; /* of its samples in the parcel, which are those that were open */
 };
 
+/* How a GPU stands with a parcel, part of the way through. */
+struct review {
+    uint8_t *marks; /* by sample: one of those below */
+    double moves;   /* that each sample which is still going has made */
+    double seconds; /* since the last review */
+};
+
+enum { MARK_NONE, MARK_GOING, MARK_PROVED };
+
 /* Items that a GPU works on together. It takes every open pixel from its start, and keeps their
  * checkpoints to itself. */
 struct parcel {
@@ -21,6 +30,10 @@ struct parcel {
     uint32_t count; /* of samples */
     uint32_t tail;  /* when no more than these are still going, they may be left paused */
     struct parcel_item items[PARCEL_MAX_ITEMS];
+    /* Marks samples that the host can prove interior, and which the GPU may then drop. NULL if
+     * there could be none. */
+    void (*prove)(void *context, const struct parcel *parcel, const struct review *review);
+    void *context;
 
     /* The results. Those that are paused or glitched are for the CPU to do. */
     bool has_leftovers; /* false if there are surely none */

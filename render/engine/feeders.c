@@ -1,5 +1,7 @@
 #include "render/engine/feeders.h"
 
+#include "render/engine/parcel_proofs.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -150,6 +152,23 @@ static bool get_ready(struct feeder *f, bool *ready, struct error *error)
     return done;
 }
 
+/* The device calls this without the lock, and perhaps after the run has ended. */
+static void prove(void *context, const struct parcel *parcel, const struct review *review)
+{
+    struct feeder *f = context;
+    struct queue *queue = &f->all->queue;
+    pthread_mutex_lock(&queue->lock);
+    struct run *run = run_of(f);
+    if (run) {
+        run->guests++;
+        pthread_mutex_unlock(&queue->lock);
+        parcel_prove(run->plan, run->work, parcel, review, &f->worker, &f->stop);
+        pthread_mutex_lock(&queue->lock);
+        leave(f, run);
+    }
+    pthread_mutex_unlock(&queue->lock);
+}
+
 /* Sends parcels until the queue is empty, or the GPU has proved slow. */
 static bool feed(struct feeder *f, struct error *error)
 {
@@ -161,6 +180,8 @@ static bool feed(struct feeder *f, struct error *error)
         trip->pace = pace;
         if (!run_of(f) || !queue_fill(queue, trip, f->device, f->parcel_size))
             return true;
+        trip->parcel.prove = parcel_proofs_apply(queue->run->plan) ? prove : NULL;
+        trip->parcel.context = f;
         pthread_mutex_unlock(&queue->lock);
         bool done = f->device->run(f->device, &trip->parcel, &f->stop, error);
         pthread_mutex_lock(&queue->lock);

@@ -67,6 +67,18 @@ TEST(interior_pixels_end_early)
     }
 }
 
+/* The period-3 bulb's root is at -1/8 + (3 sqrt 3 / 8) i. This near, an orbit takes a million steps
+ * to repeat, so only a proof can close it within the limit. */
+TEST(slow_interiors_are_proved)
+{
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-0.125", "0.64953", "5e-6", 8, 8, 100000);
+    struct picture picture = picture_render(engine, scene, 0);
+    for (uint32_t pixel = 0; pixel < picture.batch.count; pixel++)
+        assert_int_equal(picture.batch.samples[pixel].count, SAMPLE_INTERIOR);
+    batch_free(&picture.batch);
+    scene_destroy(scene);
+}
+
 TEST(smooth_counts_and_slopes_match_mpfr)
 {
     static const char *const radii[] = {"0.5", "1e-7", "1e-30", "1e-330"};
@@ -223,6 +235,7 @@ int suite_behaviour(const char *name, struct engine *tested)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(slow_escapes_are_not_taken_for_cycles),
         cmocka_unit_test(interior_pixels_end_early),
+        cmocka_unit_test(slow_interiors_are_proved),
         cmocka_unit_test(smooth_counts_and_slopes_match_mpfr),
         cmocka_unit_test(last_iterates_are_those_at_the_limit),
         cmocka_unit_test(pausing_and_raising_the_limit_change_nothing),

@@ -24,6 +24,9 @@
 #define CLONED_FOR_FMA
 #endif
 
+/* For a function that is compiled anew for the constants that each caller gives it. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
 #define PI 3.14159265358979323846
 
 /* One line for the user. A function that takes an error fills it when it returns false or NULL. */

@@ -97,3 +97,28 @@ void team_run(struct team *team, int members, void (*work)(void *context, int me
         pthread_cond_wait(&team->finish, &team->lock);
     pthread_mutex_unlock(&team->lock);
 }
+
+struct loop {
+    size_t count;
+    atomic_size_t next;
+    void (*function)(void *context, size_t i);
+    void *context;
+};
+
+static void run_loop(void *context, int member)
+{
+    (void)member;
+    struct loop *loop = context;
+    for (size_t i; (i = loop->next++) < loop->count;)
+        loop->function(loop->context, i);
+}
+
+void team_for_each(struct team *team, size_t count, void (*function)(void *context, size_t i),
+                   void *context)
+{
+    struct loop loop = {count, 0, function, context};
+    if (team && count > 1)
+        team_run(team, (int)MIN(count, CPU_MAX_THREADS), run_loop, &loop);
+    else
+        run_loop(&loop, 0);
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 struct team;
 
@@ -12,3 +13,7 @@ void team_destroy(struct team *team);
 /* Calls work(context, member) on up to `members` threads, and waits for them all. */
 void team_run(struct team *team, int members, void (*work)(void *context, int member),
               void *context);
+/* Calls function(context, i) for each i below `count`, in any order. With no team, the caller does
+ * them all. */
+void team_for_each(struct team *team, size_t count, void (*function)(void *context, size_t i),
+                   void *context);

@@ -35,9 +35,12 @@ struct arithmetic {
     void (*step)(struct precise *p, struct folded_power line, int64_t bits);
     struct floatexp (*get)(const struct precise *p, int part); /* 2 and 3 are the power's */
     void (*get_exact)(const struct precise *p, int part, mpfr_t value);
+    void (*get_plain)(const struct precise *p, double z[2]); /* NULL if `get` is as quick */
 };
 
-extern const struct arithmetic digit_arithmetic, limb_arithmetic, floating_arithmetic;
+extern const struct arithmetic word_arithmetic, digit_arithmetic, limb_arithmetic,
+    floating_arithmetic;
 
-/* Whether digit_arithmetic can do this orbit, and would be the fastest. */
+/* Whether each of the first two can do this orbit, and would be faster than those after it. */
+bool words_suit(const struct precise_request *request);
 bool digits_suit(const struct precise_request *request);

@@ -88,13 +88,16 @@ static void destroy(struct precise *p)
     free(p);
 }
 
-/* The first digit that is not zero, which outweighs all the rest; or else the last. */
-static const double *leading(const struct digits *d, int part)
+static struct floatexp get(const struct precise *p, int part)
 {
-    const double *digit = d->orbit.z[part], *last = digit + d->used - 1;
-    while (*digit == 0 && digit < last)
+    const struct digits *d = (const struct digits *)p;
+    const double *digit = d->orbit.z[part], *last = digit + d->used - 1, unit = 1.0 / DIGIT_BASE;
+    /* Two at a time, as whether the whole part is 0 cannot be predicted. */
+    while (digit[0] + digit[1] * unit == 0 && digit < last)
         digit++;
-    return digit;
+    /* Five digits then hold at least 62 bits, and each pair is exact. */
+    double high = digit[0] + digit[1] * unit, low = digit[2] + (digit[3] + digit[4] * unit) * unit;
+    return floatexp_make(high + low * (unit * unit), (d->orbit.z[part] - digit) * DIGIT_BITS);
 }
 
 static void step(struct precise *p, struct folded_power line, int64_t bits)
@@ -102,22 +105,13 @@ static void step(struct precise *p, struct folded_power line, int64_t bits)
     struct digits *d = (struct digits *)p;
     int sign = 1;
     for (int i = 0; line.before && i < 2; i++)
-        sign *= fold_sign(line.before, i, line.before & FOLD_ABS && *leading(d, i) < 0);
+        sign *= fold_sign(line.before, i, line.before & FOLD_ABS && get(p, i).mantissa < 0);
     /* An orbit such as that of i is exact in a few digits, however deep the view. */
     int count = MIN(MIN(digits_for(bits), d->size), MAX(2 * d->used, d->c_used));
     d->kernel(&d->orbit, count, 2 * sign);
     for (; d->used > count; d->used--)
         d->orbit.z[0][d->used - 1] = d->orbit.z[1][d->used - 1] = 0;
     d->used = trim(d->orbit.z, count);
-}
-
-static struct floatexp get(const struct precise *p, int part)
-{
-    const struct digits *d = (const struct digits *)p;
-    /* Four digits hold at least 62 bits, and each pair is exact. */
-    const double *digit = leading(d, part), unit = 1.0 / DIGIT_BASE;
-    double high = digit[0] + digit[1] * unit, low = digit[2] + digit[3] * unit;
-    return floatexp_make(high + low * (unit * unit), (d->orbit.z[part] - digit) * DIGIT_BITS);
 }
 
 static void get_exact(const struct precise *p, int part, mpfr_t value)

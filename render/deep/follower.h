@@ -1,8 +1,7 @@
-/* What it takes to carry a reference orbit on. Private to reference.c and store.c. */
+/* What it takes to carry a reference orbit on. Private to reference.c, cruise.c and store.c. */
 #pragma once
 
-#include "render/base/decimal.h"
-#include "render/deep/growth.h"
+#include "render/deep/reference.h"
 #include "render/kernel/matrix.h"
 
 /* Notices an orbit that has fallen into a cycle, and waits for the cycle's closest pass to 0. */
@@ -17,7 +16,7 @@ struct attraction {
 struct follower {
     struct precise *precise;         /* NULL before the first step, or if it came from a store */
     const struct decimal *start, *c; /* the scene's; with no start, the first step only adds c */
-    int64_t most_bits;
+    int64_t most_bits, guard_bits;   /* that a step may take; and beyond the spacing */
     uint32_t capacity, rare_capacity;
 
     struct floatexp z[2];
@@ -31,3 +30,17 @@ struct follower {
 
     struct partings partings;
 };
+
+/* The line that leads on from a leg's step. */
+static inline struct folded_power line_at(const struct reference *r, const struct leg *leg,
+                                          uint32_t step)
+{
+    uint32_t count = (uint32_t)r->traits.line_count;
+    return r->traits.lines[count > 1 ? ((uint32_t)leg->first_line + step) % count : 0];
+}
+
+/* An error counts only against the spacing, which grows: so the bits needed fall. */
+static inline int64_t bits_for_spacing(const struct follower *f, int64_t exponent)
+{
+    return CLAMP(f->guard_bits - exponent, 64, f->most_bits);
+}

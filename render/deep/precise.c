@@ -10,6 +10,7 @@ struct precise *precise_create_from(const struct precise_request *request, mpfr_
     for (int i = 0; i < traits->line_count; i++)
         fixed &= traits->lines[i].power == 2 && !traits->lines[i].after;
     const struct arithmetic *arithmetic = !fixed                 ? &floating_arithmetic
+                                          : words_suit(request)  ? &word_arithmetic
                                           : digits_suit(request) ? &digit_arithmetic
                                                                  : &limb_arithmetic;
     struct precise *p = arithmetic->create(request, z, c);
@@ -33,12 +34,6 @@ struct precise *precise_create(const struct precise_request *request)
 void precise_destroy(struct precise *p)
 {
     p->arithmetic->destroy(p);
-}
-
-void precise_step(struct precise *p, int64_t bits)
-{
-    p->arithmetic->step(p, p->traits->lines[p->line], bits);
-    p->line = p->line + 1 < p->traits->line_count ? p->line + 1 : 0;
 }
 
 void precise_get(const struct precise *p, struct floatexp z[2])

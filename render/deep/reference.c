@@ -1,6 +1,6 @@
 #include "render/deep/reference.h"
 
-#include "render/deep/follower.h"
+#include "render/deep/cruise.h"
 #include "render/deep/precise.h"
 #include "render/scene/view.h"
 
@@ -18,6 +18,9 @@ enum { SHORTEST_ORBIT = 256 };
 
 /* An orbit that has shrunk its neighbourhood by this many bits has fallen into a cycle. */
 enum { ATTRACTED_BITS = 100 };
+
+/* A step with this many takes so long that each one is followed by a look at the progress. */
+enum { SLOW_BITS = 20000 };
 
 static int guard_bits(const struct reference *r)
 {
@@ -66,13 +69,6 @@ static bool has_tiny_part(const struct reference *r, struct leg *leg, const stru
     return tiny;
 }
 
-/* The line that leads on from a leg's step. */
-static struct folded_power line_at(const struct reference *r, const struct leg *leg, uint32_t step)
-{
-    uint32_t count = (uint32_t)r->traits.line_count;
-    return r->traits.lines[count > 1 ? ((uint32_t)leg->first_line + step) % count : 0];
-}
-
 static void add_rare_step(struct leg *leg, uint32_t step, struct floatexp room)
 {
     struct follower *f = leg->follower;
@@ -82,16 +78,21 @@ static void add_rare_step(struct leg *leg, uint32_t step, struct floatexp room)
     leg->rare[leg->rare_count++] = (struct rare_step){step, {f->z[0], f->z[1]}, room};
 }
 
+/* Makes room for a cruise, and the iterate that ends it. */
+static void make_room(const struct reference *r, struct leg *leg)
+{
+    struct follower *f = leg->follower;
+    if (leg->length + CRUISE_STEPS < f->capacity)
+        return;
+    leg->orbit = reallocate(leg->orbit, f->capacity += f->capacity / 2 + 4096, sizeof *leg->orbit);
+    if (traits_fold_powers(&r->traits))
+        leg->powers = reallocate(leg->powers, f->capacity, sizeof *leg->powers);
+}
+
 /* Appends the follower's iterate. Returns whether it has escaped. */
 static bool record(const struct reference *r, struct leg *leg)
 {
     struct follower *f = leg->follower;
-    if (leg->length == f->capacity) {
-        leg->orbit =
-            reallocate(leg->orbit, f->capacity += f->capacity / 2 + 4096, sizeof *leg->orbit);
-        if (traits_fold_powers(&r->traits))
-            leg->powers = reallocate(leg->powers, f->capacity, sizeof *leg->powers);
-    }
     if (leg->powers)
         leg->powers[leg->length] = (struct power_of_step){0};
     double x = leg->orbit[leg->length][0] = floatexp_double(f->z[0]);
@@ -188,10 +189,15 @@ static bool arrive(const struct reference *r, struct leg *leg, double reach)
     return is_attracted(&f->attraction, step, size) && step >= SHORTEST_ORBIT;
 }
 
-/* Steps on from the last iterate. Returns the bits that it took. */
-static int64_t depart(struct reference *r, struct leg *leg)
+/* Steps on from the last iterate, perhaps by many steps. Returns the bits that it took. */
+static int64_t depart(const struct reference *r, struct leg *leg, double reach)
 {
     struct follower *f = leg->follower;
+    if (f->most_bits < SLOW_BITS && cruise_can_begin(r, leg)) {
+        int64_t bits = cruise(r, leg, reach);
+        measure_spacing(f);
+        return bits;
+    }
     if (leg->length > 1 || f->start) {
         struct matrix derivative = derivative_at(line_at(r, leg, leg->length - 1), f->z, NULL);
         f->spread = matrix_add(matrix_multiply(derivative, f->spread), f->source);
@@ -200,12 +206,10 @@ static int64_t depart(struct reference *r, struct leg *leg)
         f->attraction.gain = floatexp_multiply(
             f->attraction.gain, floatexp_make(sqrt(a * a + c * c), derivative.exponent));
     }
-    /* An error folds only against the spacing, which grows: so the bits needed fall. */
-    int64_t bits = CLAMP(guard_bits(r) - f->spacing.least.exponent, 64, f->most_bits);
+    int64_t bits = bits_for_spacing(f, f->spacing.least.exponent);
     precise_step(f->precise, bits);
     if (leg->powers)
         record_power(r, leg);
-    r->work += step_nanoseconds((double)bits);
     return bits;
 }
 
@@ -231,9 +235,12 @@ static bool leg_extend(struct reference *r, struct leg *leg, int64_t limit,
                                                               f->start, f->c, f->most_bits,
                                                               r->request.simd, leg->first_line});
     while (!leg->ended && leg->length <= limit) {
-        int64_t bits = leg->length ? depart(r, leg) : 0;
+        uint32_t before = leg->length;
+        make_room(r, leg);
+        int64_t bits = before ? depart(r, leg, reach) : 0;
         leg->ended = arrive(r, leg, reach);
-        if (leg->length % 256 == 0 || bits > 20000) {
+        r->work += (leg->length - before) * step_nanoseconds((double)bits);
+        if (leg->length % CRUISE_STEPS == 1 || bits >= SLOW_BITS) {
             progress_report(progress, "reference orbit", share_done(r, leg, limit));
             if (!progress_check(progress, error) || !reference_check_memory(r, 0, error))
                 return false;
@@ -268,6 +275,7 @@ static void leg_begin(struct reference *r, struct leg *leg, struct matrix spread
                            /* In a Julia set nothing keeps the spacing from falling, each time the
                             * orbit passes near 0. */
                            .most_bits = scene->julia ? bits * r->traits.order + 256 : bits + 64,
+                           .guard_bits = guard_bits(r),
                            .spread = spread,
                            .source = scene->julia ? matrix_scalar(floatexp_from(0)) : spread,
                            .least_spacing = scene->julia ? floatexp_from(0) : spacing,

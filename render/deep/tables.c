@@ -23,6 +23,20 @@ struct run {
     struct error_bound error_bound;
 };
 
+/* A BLA step's place in the table, and in the tree. Those inside it follow it in the table. */
+struct subtree {
+    uint32_t index, first, last; /* the second two are stations */
+    int depth;
+};
+
+/* A part of the tree that one thread builds: about this many, of at least so many stations. */
+enum { BRANCHES = 128, LEAST_BRANCH = 512 };
+
+struct branch {
+    struct subtree tree;
+    struct run run;
+};
+
 struct builder {
     const struct scene *scene;
     const struct traits *traits;
@@ -40,6 +54,8 @@ struct builder {
     struct floatexp reach;
     double curvature; /* a step's error bound is this over |Z| */
     const struct progress *progress;
+    struct branch *branches; /* of the tree in hand, in order */
+    uint32_t branch_count, branch_size;
 };
 
 static int32_t narrow_exponent(int64_t exponent)
@@ -118,7 +134,7 @@ static void place_leg(struct builder *b, const struct leg *leg, uint32_t length,
 }
 
 /* The steps strictly between a station and the next, in plain doubles. */
-static struct run leaf_run(const struct builder *b, uint32_t station)
+SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b, uint32_t station)
 {
     const struct scene *scene = b->scene;
     double a[4] = {1, 0, 0, 1}, c[4] = {0}, gain = 1, c_gain = 0, error_bound = 0,
@@ -130,8 +146,8 @@ static struct run leaf_run(const struct builder *b, uint32_t station)
         double x = b->orbit[step][0], y = b->orbit[step][1], m[4];
         double size = sqrt(x * x + y * y);
         index = index + 1 < b->traits->line_count ? index + 1 : 0;
-        struct folded_power line = b->traits->lines[index];
-        const double *power = b->powers ? b->powers[step].mantissa : NULL;
+        struct folded_power line = is_plain_square ? plain_square : b->traits->lines[index];
+        const double *power = !is_plain_square && b->powers ? b->powers[step].mantissa : NULL;
         derivative_plain(m, line, x, y, power);
         double factor = line.power == 2 ? 2 * size : sqrt(m[0] * m[0] + m[2] * m[2]);
 
@@ -166,6 +182,12 @@ static struct run leaf_run(const struct builder *b, uint32_t station)
         matrix_make(a[0], a[1], a[2], a[3], 0),
         matrix_make(c[0], c[1], c[2], c[3], 0),
         {floatexp_from(fmin(error_bound, 1e300)), floatexp_from(fmin(c_error_bound, 1e300))}};
+}
+
+CLONED_FOR_FMA static struct run leaf_run(const struct builder *b, uint32_t station)
+{
+    return traits_are_multibrot(b->traits, 2) ? leaf_run_as(true, b, station)
+                                              : leaf_run_as(false, b, station);
 }
 
 /* `first`, then the step at `station`, then `second`. */
@@ -223,41 +245,95 @@ static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t l
     }
 }
 
-/* Writes the BLA step from `first` to `last` at `index`, and those inside it after it. */
-static struct run build_bla(struct builder *b, uint32_t index, uint32_t first, uint32_t last,
-                            int depth)
+static void write_bla(const struct builder *b, struct subtree tree, struct run run)
 {
-    if (b->stations[first].bla == NO_BLA)
-        b->stations[first].bla = index;
-    struct run run = {0};
-    bool empty = b->stations[first].step + 1 == b->stations[last].step;
-    if (last == first + 1) {
-        run = leaf_run(b, first);
-    } else if (!progress_cancelled(b->progress)) {
-        uint32_t split = choose_split(b, first, last, depth);
-        struct run left = build_bla(b, index + 1, first, split, depth + 1);
-        struct run right = build_bla(b, index + 2 * (split - first), split, last, depth + 1);
-        run = join(b, &left, &b->stations[split], &right);
-    }
-
-    if (first == 0 && index < MAX_FIRST_BLA_STEPS) {
-        b->tables->error_bounds[index] = run.error_bound;
-        b->tables->error_bound_count = MAX(b->tables->error_bound_count, (int)index + 1);
+    bool empty = b->stations[tree.first].step + 1 == b->stations[tree.last].step;
+    if (tree.first == 0 && tree.index < MAX_FIRST_BLA_STEPS) {
+        b->tables->error_bounds[tree.index] = run.error_bound;
+        b->tables->error_bound_count = MAX(b->tables->error_bound_count, (int)tree.index + 1);
     }
     /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
     double spare = 1 - floatexp_double(floatexp_multiply(run.error_bound.c, b->reach));
     struct floatexp radius = floatexp_divide(
         floatexp_from(spare > 0 && !empty ? spare / sqrt(2) : 0), run.error_bound.delta);
-    struct bla *bla = &b->bla_steps[index];
+    struct bla *bla = &b->bla_steps[tree.index];
     *bla = (struct bla){.a_exponent = narrow_exponent(run.a.exponent),
                         .b_exponent = narrow_exponent(run.b.exponent),
                         .radius = radius.exponent < -(1 << 30) || empty
                                       ? INT32_MIN
                                       : narrow_exponent(radius.exponent),
-                        .end = last};
+                        .end = tree.last};
     memcpy(bla->a, run.a.m, sizeof bla->a);
     memcpy(bla->b, run.b.m, sizeof bla->b);
+}
+
+/* Makes it its first station's longest BLA step, unless that has one. */
+static void enter(const struct builder *b, struct subtree tree)
+{
+    if (b->stations[tree.first].bla == NO_BLA)
+        b->stations[tree.first].bla = tree.index;
+}
+
+static void split_subtree(const struct builder *b, struct subtree tree, struct subtree halves[2])
+{
+    uint32_t split = choose_split(b, tree.first, tree.last, tree.depth);
+    halves[0] = (struct subtree){tree.index + 1, tree.first, split, tree.depth + 1};
+    halves[1] =
+        (struct subtree){tree.index + 2 * (split - tree.first), split, tree.last, tree.depth + 1};
+}
+
+/* Writes a BLA step and those inside it. If *built is given, it is the next of the branches that
+ * are already done. */
+static struct run build_bla(const struct builder *b, struct subtree tree,
+                            const struct branch **built)
+{
+    if (built && tree.last - tree.first <= b->branch_size)
+        return (*built)++->run;
+    enter(b, tree);
+    struct run run = {0};
+    if (tree.last == tree.first + 1) {
+        run = leaf_run(b, tree.first);
+    } else if (!progress_cancelled(b->progress)) {
+        struct subtree halves[2];
+        split_subtree(b, tree, halves);
+        struct run left = build_bla(b, halves[0], built), right = build_bla(b, halves[1], built);
+        run = join(b, &left, &b->stations[halves[1].first], &right);
+    }
+    write_bla(b, tree, run);
     return run;
+}
+
+static void list_branches(struct builder *b, struct subtree tree)
+{
+    enter(b, tree);
+    if (tree.last - tree.first > b->branch_size) {
+        struct subtree halves[2];
+        split_subtree(b, tree, halves);
+        list_branches(b, halves[0]);
+        list_branches(b, halves[1]);
+        return;
+    }
+    if (b->branch_count % 64 == 0)
+        b->branches = reallocate(b->branches, b->branch_count + 64, sizeof *b->branches);
+    b->branches[b->branch_count++].tree = tree;
+}
+
+static void build_branch(void *context, size_t i)
+{
+    const struct builder *b = context;
+    b->branches[i].run = build_bla(b, b->branches[i].tree, NULL);
+}
+
+/* Threads share out the tree's branches, and the trunk then joins them. */
+static void build_bla_tree(struct builder *b, uint32_t first, uint32_t last)
+{
+    struct subtree root = {2 * first, first, last};
+    b->branch_size = MAX((last - first) / BRANCHES, LEAST_BRANCH);
+    b->branch_count = 0;
+    list_branches(b, root);
+    team_for_each(b->tables->request.team, b->branch_count, build_branch, b);
+    const struct branch *built = b->branches;
+    build_bla(b, root, &built);
 }
 
 void tables_rebind(struct tables *tables, const struct reference *reference)
@@ -301,9 +377,10 @@ static void build_bla_trees(struct builder *b)
              last + 1 < b->station_count && b->stations[last + 1].leg == b->stations[first].leg;)
             last++;
         if (last > first)
-            build_bla(b, 2 * first, first, last, 0);
+            build_bla_tree(b, first, last);
     }
     free(b->dips);
+    free(b->branches);
 }
 
 struct tables *tables_create(const struct reference *reference,

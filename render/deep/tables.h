@@ -1,6 +1,7 @@
 /* The stations and BLA steps that let pixels skip along a reference orbit (see contract.h). */
 #pragma once
 
+#include "render/base/team.h"
 #include "render/deep/reference.h"
 
 /* A BLA step's linear map holds while delta |its delta| + c |the pixel's c| < 1. That sum bounds
@@ -16,6 +17,7 @@ struct tables_request {
     uint32_t lengths[MAX_LEGS]; /* of each leg's orbit, that they cover */
     struct floatexp reach;      /* they hold for pixels this near to the reference point, */
     double tolerance;           /* with this relative error in a BLA step */
+    struct team *team;          /* to build them on; NULL for the caller's thread alone */
 };
 
 struct tables {

@@ -29,6 +29,7 @@ struct engine *engine_create(const struct engine_options *options, struct error 
     struct engine *engine = allocate(1, sizeof *engine + (size_t)threads * sizeof *engine->workers);
     engine->feeders = feeders;
     engine->team = team_create(threads, options->interactive);
+    engine->planner.team = engine->team;
     engine->simd = simd_choose(options->simd);
     engine->threads = threads;
     for (int i = 0; i < threads; i++)
@@ -169,24 +170,8 @@ bool engine_run_batch(struct engine *engine, const struct plan *plan, const stru
     return engine_run(engine, plan, &work, progress, error);
 }
 
-struct loop {
-    size_t count;
-    atomic_size_t next;
-    void (*function)(void *context, size_t i);
-    void *context;
-};
-
-static void run_loop(void *context, int member)
-{
-    (void)member;
-    struct loop *loop = context;
-    for (size_t i; (i = loop->next++) < loop->count;)
-        loop->function(loop->context, i);
-}
-
 void engine_for_each(struct engine *engine, size_t count, void (*function)(void *context, size_t i),
                      void *context)
 {
-    struct loop loop = {count, 0, function, context};
-    team_run(engine->team, (int)MIN(count, CPU_MAX_THREADS), run_loop, &loop);
+    team_for_each(engine->team, count, function, context);
 }

@@ -54,6 +54,7 @@ struct plan {
 /* What plans are made from. Zeroed is ready for use. One thread at a time. */
 struct planner {
     struct orbit_store store;
+    struct team *team; /* borrowed, and idle while it plans; or NULL */
     struct reference *reference;
     struct tables *tables;
     struct reference *spare; /* the one before, until the new one has come to its end */

@@ -132,7 +132,8 @@ static bool prepare_tables(struct planner *planner, const struct standing *s,
     /* Rounded to powers of two, so that nearby views share tables. */
     double tolerance = fmax(BLA_ERROR / (s->pixels * s->squeeze), 1e-30);
     struct tables_request wanted = {.reach = floatexp_make(1, s->reach.exponent + 1),
-                                    .tolerance = power_of_two(exponent_of(tolerance))};
+                                    .tolerance = power_of_two(exponent_of(tolerance)),
+                                    .team = planner->team};
     for (int i = 0; i < planner->reference->leg_count; i++)
         wanted.lengths[i] = length_used(&planner->reference->legs[i], request);
     if (tables_serve(planner->tables, &wanted, request->exploring))

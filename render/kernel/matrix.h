@@ -45,14 +45,23 @@ struct gains {
     struct floatexp most, least;
 };
 
-static inline struct gains matrix_gains(struct matrix a)
+static inline void gains_plain(const double m[4], double *most, double *least)
 {
     /* It is the sum of a rotation and a reflection, each scaled. */
-    double p = a.m[0] + a.m[3], q = a.m[2] - a.m[1], r = a.m[0] - a.m[3], s = a.m[2] + a.m[1];
+    double p = m[0] + m[3], q = m[2] - m[1], r = m[0] - m[3], s = m[2] + m[1];
     double turning = sqrt(p * p + q * q), mirroring = sqrt(r * r + s * s);
-    return (struct gains){floatexp_make(turning + mirroring, a.exponent - 1),
-                          floatexp_make(fabs(turning - mirroring), a.exponent - 1)};
+    *most = (turning + mirroring) / 2;
+    *least = fabs(turning - mirroring) / 2;
 }
+
+static inline struct gains matrix_gains(struct matrix a)
+{
+    double most, least;
+    gains_plain(a.m, &most, &least);
+    return (struct gains){floatexp_make(most, a.exponent), floatexp_make(least, a.exponent)};
+}
+
+static const struct folded_power plain_square = {.power = 2};
 
 /* The derivative of a line at x + iy, in plain doubles. `power` has the signs of before(z)^power;
  * if it is NULL they are worked out, which can be wrong very near a fold. */

@@ -1,4 +1,5 @@
 /* References, minibrots and traces. */
+#include "render/deep/cruise.h"
 #include "render/deep/growth.h"
 #include "render/deep/minibrot.h"
 #include "render/engine/planner.h"
@@ -70,7 +71,8 @@ TEST(a_reference_grows_with_the_limit_and_is_never_remade)
     uint64_t lineage = 0;
     for (request.limit = 5; request.limit <= 50000; request.limit *= 10) {
         assert_true(plan_make(&plan, &grown, scene, &request, &progress, &error));
-        assert_int_equal(grown.reference->legs->length, request.limit + 1);
+        assert_in_range(grown.reference->legs->length, request.limit + 1,
+                        request.limit + CRUISE_STEPS);
         assert_true(!lineage || plan.lineage == lineage); /* so open pixels go on where they were */
         lineage = plan.lineage;
     }
@@ -100,7 +102,7 @@ TEST(cancelling_a_new_reference_keeps_the_old)
     }
     /* One that was made again would stop at this limit. */
     assert_true(plan_make(&plan, &planner, old, &brief, &progress, &error));
-    assert_int_equal(planner.reference->legs->length, 50001);
+    assert_in_range(planner.reference->legs->length, 50001, 50000 + CRUISE_STEPS);
     planner_free(&planner);
     scene_destroy(old);
 }

@@ -57,10 +57,13 @@ static int check_orbit(const struct scene *scene, const struct decimal *start, i
         precise_step(p, bits);
         struct floatexp rough[2];
         precise_get(p, rough);
+        double plain[2];
+        precise_get_plain(p, plain);
         for (int i = 0; i < 2; i++) {
             precise_get_exact(p, i, got);
             if (!mpfr_zero_p(got))
                 assert_near(floatexp_ratio(rough[i], floatexp_from_mpfr(got)), 1, 0x1p-51);
+            assert_near(plain[i], mpfr_get_d(got, MPFR_RNDN), 0x1p-51 * fabs(plain[i]) + 0x1p-120);
             mpfr_sub(z[i], z[i], got, MPFR_RNDN);
             if (!mpfr_zero_p(z[i]) && (double)mpfr_get_exp(z[i]) > allowed + 1)
                 fail_msg("%s, step %d at %d bits, is out by 2^%ld", simd_names[simd], step, bits,
@@ -106,6 +109,7 @@ TEST(orbits_that_start_short_keep_their_bits)
         struct scene *scene =
             scene_make(FORMULA_MANDELBROT, places[i][0], places[i][1], "1", 1, 1, 1);
         assert_int_equal(check_on_each_set(scene, NULL, 3000), 12);
+        assert_int_equal(check_on_each_set(scene, NULL, 300), 12);
         scene_destroy(scene);
     }
 }

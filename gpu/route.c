@@ -8,7 +8,7 @@ static void add(struct route *route, enum entry entry, const struct params *para
 
 static void add_deep(struct route *route, const struct plan *plan, bool floats, bool guided)
 {
-    if (plan->period_map.period) {
+    if (route->period_map.period) {
         struct params periods = period_map_params(&plan->period_map, &plan->params);
         add(route, floats ? ENTRY_PERIOD_48 : ENTRY_PERIOD_64, &periods);
     } else if (floats && guided && !plan->params.deep.powers) { /* a guide does not note powers */
@@ -41,7 +41,8 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
                                                    [KERNEL_PROGRAM_DEEP] = ENTRY_PROGRAM_DEEP,
                                                    [KERNEL_TOWER] = ENTRY_CONVERGE,
                                                    [KERNEL_NEWTON] = ENTRY_CONVERGE};
-    struct route route = {.period_map = plan->period_map,
+    struct route route = {.period_map = plan->period_map.has_quartic ? (struct period_map){0}
+                                                                     : plan->period_map,
                           .stretch = plan->scene->stretch * plan->scene->stretch};
     const struct program *program = plan->params.program;
     bool floats = plan->fits_floats && floats_pay(driver, plan) && least_bits < 64;

@@ -47,6 +47,42 @@ KERNEL int burst_length(const struct direct *d)
     return (int)MIN(d->params->escape_is_final ? length : 1, d->params->limit - d->lead - steps);
 }
 
+/* What every step of every pixel shares. */
+struct step_constants {
+    real source; /* as in slopes_step */
+    cplx quartic;
+};
+
+KERNEL struct step_constants step_constants_of(const struct params *params)
+{
+    return (struct step_constants){real_of(params->julia ? 0 : (scalar)params->pixel),
+                                   cplx_of((scalar)params->quartic[0], (scalar)params->quartic[1])};
+}
+
+KERNEL void direct_step(struct rule rule, struct orbit *orbit, cplx c, struct step_constants k)
+{
+    if (REAL_BITS == 32 || !rule.has_quartic) {
+        escape_step(rule, orbit, c, k.source);
+        return;
+    }
+    cplx z = orbit->z, square = cplx_multiply(z, z);
+    cplx factor = cplx_fma(k.quartic, square, cplx_of(1, 0));
+    /* Far out, where the step means nothing, it must not bring an escaped orbit back. */
+    factor.re = real_max(factor.re, real_of(0.5));
+    orbit->z = cplx_fma(square, factor, c);
+    if (rule.slopes) {
+        cplx gain = cplx_multiply(z, cplx_fma(factor, cplx_of(4, 0), cplx_of(-2, 0)));
+        orbit->by_re = cplx_fma(gain, orbit->by_re, cplx_make(k.source, real_of(0)));
+    }
+}
+
+KERNEL struct rule rule_of_quartic(void)
+{
+    struct rule rule = rule_make(0, 2, false);
+    rule.has_quartic = true;
+    return rule;
+}
+
 /* A vector of the replay pool, on its way. */
 struct replay {
     struct orbit orbit, last; /* the last is at its escape */
@@ -56,9 +92,9 @@ struct replay {
 };
 
 /* Returns the lanes that are still live. */
-KERNEL mask replay_step(struct rule rule, struct replay *r, real bailout, real source)
+KERNEL mask replay_step(struct rule rule, struct replay *r, real bailout, struct step_constants k)
 {
-    escape_step(rule, &r->orbit, r->c, source);
+    direct_step(rule, &r->orbit, r->c, k);
     r->last = orbit_select(rule, r->live, r->orbit, r->last);
     r->taken = real_select(r->live, r->taken + 1, r->taken);
     return r->live &= is_bounded(r->orbit.z, bailout);
@@ -102,7 +138,7 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int first_line, in
     const struct params *params = d->params;
     struct pool *pool = &d->replay;
     real bailout = real_of((scalar)params->bailout);
-    real source = real_of(params->julia ? 0 : (scalar)params->pixel);
+    const struct step_constants k = step_constants_of(params);
     for (int begin = 0; begin < pool->count; begin += REPLAY_GROUP * LANES) {
         struct replay group[REPLAY_GROUP];
         mask any = mask_before(0, 0);
@@ -126,8 +162,7 @@ KERNEL void direct_replay(struct rule rule, struct direct *d, int first_line, in
             struct rule now = rule_at(rule, params, line);
             line = next_line(rule, params, line);
             any = mask_before(0, 0);
-            EACH_IN_GROUP(rule, v, REPLAY_GROUP,
-                          any |= replay_step(now, &group[v], bailout, source));
+            EACH_IN_GROUP(rule, v, REPLAY_GROUP, any |= replay_step(now, &group[v], bailout, k));
         }
         EACH_IN_GROUP(rule, v, REPLAY_GROUP,
                       replay_finish(rule, d, begin + v * LANES, &group[v], first));
@@ -152,16 +187,17 @@ KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned e
     }
 }
 
-KERNEL void group_step(struct rule rule, struct orbit *orbits, const cplx *c, real source)
+KERNEL void group_step(struct rule rule, struct orbit *orbits, const cplx *c,
+                       struct step_constants k)
 {
-    EACH_IN_GROUP(rule, v, DIRECT_GROUP, escape_step(rule, &orbits[v], c[v], source));
+    EACH_IN_GROUP(rule, v, DIRECT_GROUP, direct_step(rule, &orbits[v], c[v], k));
 }
 
 KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
 {
     struct pool *pool = &d->live;
     real bailout = real_of((scalar)d->params->bailout);
-    real source = real_of(d->params->julia ? 0 : (scalar)d->params->pixel);
+    const struct step_constants k = step_constants_of(d->params);
     const struct params *params = d->params;
     /* An iterate repeats the saved one only if the same line follows both. */
     int end_line = rule.is_general ? line_after(params, d->line + length) : 0;
@@ -177,14 +213,14 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
             c[v] = pool_load(pool, FIELD_C, first + v * LANES);
         }
         int line = d->line;
-        if (rule.is_known && rule.is_square &&
+        if (rule.is_known && rule.is_square && !rule.has_quartic &&
             !rule.is_general) { /* short enough for the loop's own cost to show */
             _Pragma("GCC unroll 4") for (int step = 0; step < length; step++)
-                group_step(rule, orbits, c, source);
+                group_step(rule, orbits, c, k);
         } else {
             for (int step = 0; step < length; step++, line = next_line(rule, params, line)) {
                 struct rule now = rule_at(rule, params, line);
-                WITH_KNOWN_FOLDS(now, group_step(now, orbits, c, source));
+                WITH_KNOWN_FOLDS(now, group_step(now, orbits, c, k));
             }
         }
         unsigned endings[DIRECT_GROUP], escapes[DIRECT_GROUP], any = 0;
@@ -216,9 +252,12 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
 KERNEL_APART bool direct_burst_apart(struct rule rule, struct direct *d)
 {
     int length = burst_length(d), count = d->live.count;
-    IN_HOT_LOOP(rule, direct_burst(known_rule, d, length));
+    if (REAL_BITS == 64 && rule.has_quartic && !rule.slopes)
+        direct_burst(rule_of_quartic(), d, length);
+    else
+        IN_HOT_LOOP(rule, direct_burst(known_rule, d, length));
     /* A few pixels take as long as a whole group. */
-    return prover_note(&d->prover, length * MAX(count, 32), count);
+    return prover_note(&d->prover, length * MAX(count, 32) * (rule.has_quartic ? 3 : 1), count);
 }
 
 KERNEL_APART void direct_prove(struct rule rule, struct direct *d)

@@ -53,6 +53,12 @@ KERNEL struct lap direct_lap(int power, const struct params *params, cplx c,
     for (; steps < MIN(guess.period, most) && cplx_size(z) < 4; steps++) {
         cplx lower = power_or_one(z, power - 2), low = power == 2 ? z : cplx_multiply(lower, z);
         cplx gain = cplx_scale(low, power);
+        if (params->has_quartic) { /* which is too small to matter in the second derivatives */
+            cplx cubic =
+                cplx_multiply(cplx_multiply(z, z), cplx_multiply(z, cplx_from(params->quartic)));
+            low = cplx_add(z, cubic);
+            gain = cplx_add(gain, cplx_scale(cubic, 4));
+        }
         cplx bend =
             cplx_scale(power == 2 ? j.by_z : cplx_multiply(lower, j.by_z), power * (power - 1));
         j.by_z_z = cplx_fma(gain, j.by_z_z, cplx_multiply(bend, j.by_z));

@@ -120,10 +120,31 @@ static void add_places(struct series_state *f, struct pair factor)
     t[1] = plus(t[1], scaled(factor, f->series.radius));
 }
 
+static void turn(struct series_state *f, struct pair factor)
+{
+    for (int k = 0; k <= SERIES_DEGREE; k++)
+        f->series.terms[k] = times(factor, f->series.terms[k]);
+    f->error *= length(factor);
+}
+
+/* The polynomial t becomes t + quartic t^2: that is s + s^2, in the unit where s = quartic t. */
+static void add_quartic(struct series_state *f, const struct params *params)
+{
+    struct pair quartic = {params->quartic[0], params->quartic[1]};
+    turn(f, quartic);
+    measure(f, params);
+    square(f, params, (struct pair){1, 0}, 1, 0);
+    f->series.steps--;
+    turn(f, scaled((struct pair){quartic.re, -quartic.im},
+                   1 / (quartic.re * quartic.re + quartic.im * quartic.im)));
+}
+
 static bool direct_leg(struct series_state *f, const struct params *params)
 {
     if (!square(f, params, (struct pair){0, 0}, 1, 0))
         return false;
+    if (params->has_quartic)
+        add_quartic(f, params);
     if (params->julia)
         f->series.terms[0] =
             plus(f->series.terms[0], (struct pair){params->constant[0], params->constant[1]});
@@ -149,9 +170,7 @@ static bool add_deep_c(struct series_state *f, const struct params *params, stru
 static bool skip(struct series_state *f, const struct params *params, const struct bla *bla)
 {
     struct pair a = {bla->a[0], bla->a[2]};
-    for (int k = 0; k <= SERIES_DEGREE; k++)
-        f->series.terms[k] = times(a, f->series.terms[k]);
-    f->error *= length(a);
+    turn(f, a);
     f->series.exponent += bla->a_exponent;
     f->attraction = floatexp_multiply(f->attraction, floatexp_make(length(a), bla->a_exponent));
     return add_deep_c(f, params, (struct pair){bla->b[0], bla->b[2]}, bla->b_exponent);

@@ -108,7 +108,9 @@ static double pixel_cost(const struct scene *scene, const struct plan *plan,
 {
     double steps = (double)plan->params.limit;
     if (plan->period_map.period) {
-        steps = fmin(steps, steps / (double)plan->period_map.period + TRIFLING_COST);
+        steps = fmin(steps, steps * (plan->period_map.has_quartic ? 3 : 1) /
+                                    (double)plan->period_map.period +
+                                TRIFLING_COST);
     } else if (plan->program_reference) {
         steps *= 4; /* a step costs about 12 direct ones, and BLA skips most of them */
     } else if (plan->tables) {

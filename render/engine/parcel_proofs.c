@@ -50,6 +50,8 @@ void parcel_prove(const struct plan *plan, const struct work *work, const struct
             continue;
         struct batch batch = *cpu_space(worker);
         gather(work, parcel, item, review->marks, &batch);
+        for (uint32_t i = 0; i < batch.count; i++)
+            batch.points[i] = period_map_point(&plan->period_map, batch.points[i]);
         prove_for_another(&params, &batch, review->moves,
                           WORK_PER_SECOND * review->seconds * batch.count / going, progress);
         const struct sample *sample = batch.samples;

@@ -197,6 +197,9 @@ struct params {
     wide axes[4];     /* by rows: turns a point into an offset from the origin */
     wide pixel;       /* the shorter axis's length */
     wide constant[2]; /* a Julia set's c */
+    /* On the CPU, a period map's step may be z^2 + quartic z^4 + c. */
+    bool has_quartic;
+    wide quartic[2];
     struct deep_tables deep;
     wide bla_tolerance; /* the relative error of one of their BLA steps */
     /* The grid of cells that the CPU starts together (render/cpu/series.h); none if the side

@@ -76,7 +76,8 @@ KERNEL mask is_bounded(cplx z, part bailout)
 
 KERNEL bool has_known_interior(LOCAL const struct params *params)
 {
-    return params_are_quadratic(params) && !params->julia && !(params->outputs & OUTPUT_ALL_LAST);
+    return params_are_quadratic(params) && !params->julia && !params->has_quartic &&
+           !(params->outputs & OUTPUT_ALL_LAST);
 }
 
 /* The main cardioid and the period-2 disc. */

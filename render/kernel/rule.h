@@ -11,7 +11,8 @@ struct rule {
     bool is_general; /* its folds are read from the params at each step, as a hybrid's must be */
     bool is_square;  /* every line's power is 2, and none negates its real part after that */
     bool slopes;
-    bool is_known; /* the compiler has been told its power, and whether it has slopes */
+    bool is_known;    /* the compiler has been told its power, and whether it has slopes */
+    bool has_quartic; /* as in params; only the CPU's direct kernel heeds it */
 };
 
 KERNEL struct rule rule_make(int before, int power, bool slopes)
@@ -26,7 +27,8 @@ KERNEL struct rule rule_of(LOCAL const struct params *params)
     struct rule rule =
         rule_make(first.before, params->power, (params->outputs & OUTPUT_SLOPE) != 0);
     bool has_loop = !first.before || first.before == FOLD_ABS || first.before == FOLD_NEGATE_IM;
-    rule.is_square = params->all_squares;
+    rule.is_square = params->all_squares && !params->has_quartic;
+    rule.has_quartic = params->has_quartic;
     rule.is_known = false;
     rule.analytic = params->analytic;
     rule.is_general = params->line_count > 1 || first.after || (first.power == 2 && !has_loop);
@@ -51,7 +53,7 @@ KERNEL int next_line(struct rule rule, LOCAL const struct params *params, int li
 
 KERNEL bool rule_is(struct rule rule, int before, int power, bool slopes)
 {
-    return !rule.is_general && rule.before == before && rule.power == power &&
+    return !rule.is_general && !rule.has_quartic && rule.before == before && rule.power == power &&
            rule.slopes == slopes;
 }
 

@@ -159,7 +159,8 @@ static void check_place(const struct scene *place, enum place_kind kind)
     /* Interiors go to float-float, which the other dives judge. */
     if (kind != PLACE_INTERIOR && scene_traits(scene).is_folded_power &&
         engine_plan(cpu, &plan, scene, request, &(struct progress){0}, &error) && plan.may_narrow &&
-        plan.kernel != KERNEL_DIRECT_32 && !plan.period_map.period && !plan.params.deep.powers)
+        plan.kernel != KERNEL_DIRECT_32 &&
+        (!plan.period_map.period || plan.period_map.has_quartic) && !plan.params.deep.powers)
         check_view(scene, &plan);
     scene_destroy(scene);
 }

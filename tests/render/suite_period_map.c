@@ -11,34 +11,59 @@ enum { WIDTH = 48, HEIGHT = 30, MOST_PERIOD_MAP = 100 };
 
 static struct engine *engine;
 
-/* The edge of a minibrot near i, which is about as small as the square of `radius`. */
-static struct scene *beside_minibrot(const char *radius, int64_t *period)
+/* The edge of a minibrot near i, which is about as small as the square of `radius`. Each of `zooms`
+ * goes 12 times further in. */
+static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *period)
 {
     struct scene *scene =
         scene_make(FORMULA_MANDELBROT, "0", "1", radius, WIDTH, HEIGHT, ITERATIONS_AUTO);
     struct error error;
     *period = minibrot_find(scene, &(struct progress){0}, &error);
-    scene->iterations = MOST_PERIOD_MAP * *period;
+    scene->iterations = MOST_PERIOD_MAP * *period * MAX(zooms, 1);
     scene->rotation = 30;
     scene->stretch = 1.25;
-    struct picture picture = picture_render(engine, scene, 0);
-    int slow = 0;
-    while (picture_count(&picture, scene, slow, 0) < 25 * *period)
-        assert_true(++slow < WIDTH * HEIGHT);
-    view_pan(scene, picture.batch.points[slow]);
-    view_zoom(scene, (struct point){0, 0}, 12);
-    batch_free(&picture.batch);
+    for (int zoom = 0; zoom < zooms; zoom++) {
+        struct picture picture = picture_render(engine, scene, 0);
+        int slow = 0;
+        while (picture_count(&picture, scene, slow, 0) < 25 * *period)
+            assert_true(++slow < WIDTH * HEIGHT);
+        view_pan(scene, picture.batch.points[slow]);
+        view_zoom(scene, (struct point){0, 0}, 12);
+        batch_free(&picture.batch);
+    }
     return scene;
 }
 
-static int64_t period_taken(const struct scene *scene)
+static struct period_map map_taken(const struct scene *scene)
 {
     struct plan plan;
     struct error error;
     assert_true(engine_plan(engine, &plan, scene,
                             (struct plan_request){.limit = scene->iterations, .exploring = true},
                             &(struct progress){0}, &error));
-    return plan.period_map.period;
+    return plan.period_map;
+}
+
+/* Compares this many samples that escape with MPFR, and perhaps the others that it meets. */
+static void check_samples(const struct scene *scene, int wanted, bool with_interior)
+{
+    enum { SAMPLES = 1500, INTERIOR_ROUNDS = 60 };
+    struct picture picture = {batch_create(SAMPLES), .cell_side = 8};
+    for (int i = 0; i < SAMPLES; i++) {
+        picture.batch.points[i] =
+            pixel_point(scene, random_below(scene->width), random_below(scene->height));
+        picture.batch.samples[i].count = SAMPLE_FRESH;
+    }
+    picture_advance(&picture, engine, scene, OUTPUT_FRACTION | OUTPUT_SLOPE, &(struct progress){0});
+    for (int i = 0, compared = 0; compared < wanted; i++) {
+        assert_true(i < SAMPLES);
+        struct point point = picture.batch.points[i];
+        if (picture_count(&picture, scene, i, 0) >= 0)
+            compared += check_smooth_sample(scene, point, &picture.batch.samples[i], 100);
+        else if (with_interior && i < INTERIOR_ROUNDS && oracle_at(scene, point).count >= 0)
+            assert_int_equal(oracle_stable_count(scene, point), ORACLE_UNSTABLE);
+    }
+    batch_free(&picture.batch);
 }
 
 TEST(period_map_keep_the_accuracy_rule)
@@ -47,24 +72,30 @@ TEST(period_map_keep_the_accuracy_rule)
     static const char *const radii[] = {"1e-15", "1e-170"};
     for (size_t r = 0; r < COUNT_OF(radii); r++) {
         int64_t period;
-        struct scene *scene = beside_minibrot(radii[r], &period);
-        assert_int_equal(period_taken(scene), period);
-        struct picture picture = picture_start(scene);
-        picture.cell_side = 8;
-        picture_advance(&picture, engine, scene, OUTPUT_FRACTION | OUTPUT_SLOPE,
-                        &(struct progress){0});
-        int compared = 0, wanted = r ? 1 : ROUNDS(16);
-        for (int round = 0; compared < wanted; round++) {
-            assert_true(round < 200);
-            int pixel = random_below(WIDTH * HEIGHT);
-            const struct sample *sample = &picture.batch.samples[pixel];
-            struct point point = picture.batch.points[pixel];
-            if (picture_count(&picture, scene, pixel, 0) >= 0)
-                compared += check_smooth_sample(scene, point, sample, 100);
-            else if (!r && oracle_at(scene, point).count >= 0)
-                assert_int_equal(oracle_stable_count(scene, point), ORACLE_UNSTABLE);
-        }
-        batch_free(&picture.batch);
+        struct scene *scene = beside_minibrot(radii[r], 1, &period);
+        assert_int_equal(map_taken(scene).period, period);
+        check_samples(scene, r ? 1 : ROUNDS(16), !r);
+        scene_destroy(scene);
+    }
+}
+
+TEST(larger_minibrots_take_a_quartic_map)
+{
+    random_seed(12);
+    static const struct {
+        const char *radius;
+        int zooms, enlargement;
+    } views[] = {{"3e-6", 1, 1}, {"1e-6", 4, 1}, {"1e-6", 0, 1300}};
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        int64_t period;
+        struct scene *scene = beside_minibrot(views[i].radius, views[i].zooms, &period);
+        scene->width *= views[i].enlargement;
+        scene->height *= views[i].enlargement;
+        struct period_map map = map_taken(scene);
+        assert_true(map.period == period && map.has_quartic);
+        check_samples(scene, ROUNDS(16), true);
+        if (i == 0)
+            check_resuming(engine, scene);
         scene_destroy(scene);
     }
 }
@@ -72,7 +103,7 @@ TEST(period_map_keep_the_accuracy_rule)
 TEST(period_map_resume)
 {
     int64_t period;
-    struct scene *scene = beside_minibrot("1e-15", &period);
+    struct scene *scene = beside_minibrot("1e-15", 1, &period);
     check_resuming(engine, scene);
     scene_destroy(scene);
 }
@@ -80,9 +111,9 @@ TEST(period_map_resume)
 TEST(a_view_clear_of_the_minibrot_takes_no_period_map)
 {
     int64_t period;
-    struct scene *scene = beside_minibrot("1e-15", &period);
+    struct scene *scene = beside_minibrot("1e-15", 1, &period);
     view_zoom(scene, (struct point){0, 0}, 1e5);
-    assert_int_equal(period_taken(scene), 0);
+    assert_int_equal(map_taken(scene).period, 0);
     scene_destroy(scene);
 }
 
@@ -91,6 +122,7 @@ int suite_period_map(struct engine *tested)
     engine = tested;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(period_map_keep_the_accuracy_rule),
+        cmocka_unit_test(larger_minibrots_take_a_quartic_map),
         cmocka_unit_test(period_map_resume),
         cmocka_unit_test(a_view_clear_of_the_minibrot_takes_no_period_map),
     };

@@ -6,6 +6,7 @@
  * again. Pixels that rebase are parked, and set out together in the next sweep. */
 #pragma once
 
+#include "render/cpu/bend.h"
 #include "render/cpu/plain_steps.h"
 
 struct range {
@@ -88,15 +89,16 @@ KERNEL int deep_partition(struct rule rule, struct pool *pool, int begin, scalar
     }
 }
 
-KERNEL void deep_skip(struct rule rule, struct deep *d, const struct bla *shared, int begin,
-                      int end)
+KERNEL void deep_skip(struct rule rule, struct deep *d, uint32_t index, int begin, int end)
 {
-    const struct bla bla = *shared;
+    const struct bla bla = d->params->deep.bla_steps[index];
+    const struct bend bend = d->params->deep.bends[index];
     const struct depth depth = d->depth;
     struct pool *pool = d->live;
     for (int at = begin; at < end; at += LANES) {
         struct delta before = pool_load_delta(rule, pool, at);
-        struct delta after = skip(rule, before, &bla, pool_load(pool, FIELD_C, at), depth);
+        struct delta after =
+            skip_bent(rule, before, &bla, &bend, pool_load(pool, FIELD_C, at), depth);
         if (end - at < LANES)
             after = delta_select(rule, mask_before(at, end), after, before);
         pool_store_delta(rule, pool, at, after);
@@ -120,13 +122,13 @@ KERNEL double deep_visit(struct rule rule, struct deep *d)
     int begin = cohort.begin;
     for (uint32_t index = station->bla; begin < d->live->count; index++) {
         const struct bla *bla = d->params->deep.bla_steps + index;
-        scalar radius = bla->radius;
+        scalar radius = d->params->deep.bends[index].radius;
         int split = range.greatest < radius ? d->live->count
                     : range.least >= radius ? begin
                                             : deep_partition(rule, d->live, begin, radius);
         range.least = MAX(range.least, radius);
         if (split > begin) {
-            deep_skip(rule, d, bla, begin, split);
+            deep_skip(rule, d, index, begin, split);
             deep_push(d, bla->end, begin);
             begin = split;
         }

@@ -119,7 +119,8 @@ KERNEL struct deep_orbit deep_orbit_start(int power, const struct params *params
     struct delta d =
         delta_normalize(o.rule, (struct delta){{z.mantissa}, z.exponent}, o.depth.tiny);
     uint32_t station = params->deep.restarts[0];
-    o.walker = (struct folded_walker){d, c, 0, params->deep.stations[station].step, station};
+    o.walker = (struct folded_walker){
+        d, c, 0, params->deep.stations[station].step, station, .is_linear = true};
     deep_orbit_look(&o);
     return o;
 }

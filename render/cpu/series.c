@@ -84,17 +84,13 @@ static bool is_inside(const struct params *params, double size, int64_t exponent
     return size * size < params->bailout * (1 - ESCAPE_MARGIN);
 }
 
-/* Takes one step of z^2, before c is added. The iterates are 2^unit (Z + weight t), where t is the
- * polynomial and `twice` is 2Z, so t becomes 2Z t + weight t^2. In a direct plan Z is 0 and the
- * weight is 1. False if any of the iterates may have escaped. */
-static inline bool square(struct series_state *f, const struct params *params, struct pair twice,
-                          double weight, int64_t unit)
+/* The polynomial t becomes twice t + weight t^2. `gain` is at least the length of that map's
+ * derivative at the cell's centre. */
+static inline void expand(struct series_state *f, struct pair twice, double weight, double gain)
 {
     struct pair *t = f->series.terms, half = plus(twice, scaled(t[0], weight));
     struct pair slope = plus(half, scaled(t[0], weight));
-    double gain = length(slope), reach = weight * (f->spread + f->error);
-    if (!is_inside(params, gain / 2 + reach, unit))
-        return false;
+    double reach = weight * (f->spread + f->error);
     double dropped = 0, partners = 0;
     for (int k = 1; k <= SERIES_DEGREE; k++)
         dropped += f->sizes[k] * (partners += f->sizes[SERIES_DEGREE + 1 - k]);
@@ -107,6 +103,18 @@ static inline bool square(struct series_state *f, const struct params *params, s
         t[k] = plus(times(slope, t[k]), scaled(sum, 2 * weight));
     }
     t[0] = times(half, t[0]);
+}
+
+/* Takes one step of z^2, before c is added. The iterates are 2^unit (Z + weight t), where t is the
+ * polynomial and `twice` is 2Z. In a direct plan Z is 0 and the weight is 1. False if any of the
+ * iterates may have escaped. */
+static inline bool square(struct series_state *f, const struct params *params, struct pair twice,
+                          double weight, int64_t unit)
+{
+    double gain = length(plus(twice, scaled(f->series.terms[0], 2 * weight)));
+    if (!is_inside(params, gain / 2 + weight * (f->spread + f->error), unit))
+        return false;
+    expand(f, twice, weight, gain);
     /* The first step is from the critical point, and stretches nothing. */
     if (f->series.steps++ || params->julia)
         f->attraction = floatexp_make(f->attraction.mantissa * gain, f->attraction.exponent + unit);
@@ -127,16 +135,16 @@ static void turn(struct series_state *f, struct pair factor)
     f->error *= length(factor);
 }
 
-/* The polynomial t becomes t + quartic t^2: that is s + s^2, in the unit where s = quartic t. */
-static void add_quartic(struct series_state *f, const struct params *params)
+/* The polynomial t becomes t + q t^2: that is s + s^2, in the unit where s = q t. */
+static void add_square(struct series_state *f, const struct params *params, struct pair q)
 {
-    struct pair quartic = {params->quartic[0], params->quartic[1]};
-    turn(f, quartic);
+    double norm = q.re * q.re + q.im * q.im;
+    if (norm < 0x1p-200)
+        return;
+    turn(f, q);
     measure(f, params);
-    square(f, params, (struct pair){1, 0}, 1, 0);
-    f->series.steps--;
-    turn(f, scaled((struct pair){quartic.re, -quartic.im},
-                   1 / (quartic.re * quartic.re + quartic.im * quartic.im)));
+    expand(f, (struct pair){1, 0}, 1, 1 + 2 * length(f->series.terms[0]));
+    turn(f, (struct pair){q.re / norm, -q.im / norm});
 }
 
 static bool direct_leg(struct series_state *f, const struct params *params)
@@ -144,7 +152,7 @@ static bool direct_leg(struct series_state *f, const struct params *params)
     if (!square(f, params, (struct pair){0, 0}, 1, 0))
         return false;
     if (params->has_quartic)
-        add_quartic(f, params);
+        add_square(f, params, (struct pair){params->quartic[0], params->quartic[1]});
     if (params->julia)
         f->series.terms[0] =
             plus(f->series.terms[0], (struct pair){params->constant[0], params->constant[1]});
@@ -167,8 +175,13 @@ static bool add_deep_c(struct series_state *f, const struct params *params, stru
     return holds;
 }
 
-static bool skip(struct series_state *f, const struct params *params, const struct bla *bla)
+static bool skip(struct series_state *f, const struct params *params, uint32_t index)
 {
+    const struct bla *bla = params->deep.bla_steps + index;
+    const struct bend *bend = params->deep.bends + index;
+    add_square(f, params,
+               scaled((struct pair){bend->q[0], bend->q[1]},
+                      power_of_two(bend->exponent + f->series.exponent)));
     struct pair a = {bla->a[0], bla->a[2]};
     turn(f, a);
     f->series.exponent += bla->a_exponent;
@@ -221,14 +234,16 @@ static bool deep_leg(struct series_state *f, const struct params *params)
         return false;
     int64_t magnitude =
         series->exponent + exponent_of(extent(series->terms[0]) + f->spread + f->error);
-    const struct bla *bla = params->deep.bla_steps + station->bla;
-    while (magnitude >= bla->radius && bla->end != series->station + 1)
-        bla++;
-    series->station = bla->end;
-    if (magnitude >= bla->radius)
+    const struct bla *blas = params->deep.bla_steps;
+    const struct bend *bends = params->deep.bends;
+    uint32_t index = station->bla;
+    while (magnitude >= bends[index].radius && blas[index].end != series->station + 1)
+        index++;
+    series->station = blas[index].end;
+    if (magnitude >= bends[index].radius)
         return iterate(f, params, station->step + 1, station[1].step);
-    series->steps += stations[bla->end].step - (station->step + 1);
-    return skip(f, params, bla);
+    series->steps += stations[series->station].step - (station->step + 1);
+    return skip(f, params, index);
 }
 
 /* Takes a cell as far as it holds; or if its pixels leave footprints, so much less that none of

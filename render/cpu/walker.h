@@ -14,6 +14,8 @@
 #include "render/kernel/program_deep.h"
 #include "render/kernel/single.h"
 
+#include "render/cpu/bend.h"
+
 /* A pixel of a folded power. In a direct plan, the delta is the iterate itself. */
 struct folded_walker {
     struct delta d;
@@ -23,6 +25,7 @@ struct folded_walker {
     uint32_t station; /* the first at or after that */
     int line;
     const struct bla *skipped; /* in its last move, or NULL */
+    bool is_linear;            /* it takes BLA steps without their bends, as a GPU does */
 };
 
 struct walker {
@@ -95,8 +98,11 @@ KERNEL int64_t folded_move(struct rule any, const struct params *params, struct 
     real magnitude = delta_magnitude(f->d);
     for (const struct bla *bla = params->deep.bla_steps + station->bla; most > 1; bla++) {
         const struct station *end = &stations[bla->end];
-        if (magnitude < bla->radius && end->step - station->step <= most) {
-            f->d = skip(rule, f->d, bla, f->c, depth);
+        const struct bend *bend = params->deep.bends + (bla - params->deep.bla_steps);
+        if (magnitude < (f->is_linear ? bla->radius : bend->radius) &&
+            end->step - station->step <= most) {
+            f->d = f->is_linear ? skip(rule, f->d, bla, f->c, depth)
+                                : skip_bent(rule, f->d, bla, bend, f->c, depth);
             f->skipped = bla;
             f->station = bla->end;
             f->step = end->step;

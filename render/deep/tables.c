@@ -20,6 +20,7 @@ enum { MAX_DIP_DEPTH = 80 };
 /* A run of steps, as a linear map: delta becomes a delta + b c. */
 struct run {
     struct matrix a, b;
+    struct matrix q; /* complex, as in struct bend */
     struct error_bound error_bound;
 };
 
@@ -44,6 +45,7 @@ struct builder {
     const struct power_of_step *powers;
     struct station *stations;
     struct bla *bla_steps;
+    struct bend *bends;
     struct tables *tables;
     float *dips; /* log2 |Z| by station */
     uint32_t station_count, capacity;
@@ -52,7 +54,7 @@ struct builder {
     uint32_t origin;
     const struct rare_step *rare, *rare_end;
     struct floatexp reach;
-    double curvature; /* a step's error bound is this over |Z| */
+    double curvature, bent_curvature; /* a step's error bounds are these over |Z| */
     const struct progress *progress;
     struct branch *branches; /* of the tree in hand, in order */
     uint32_t branch_count, branch_size;
@@ -133,12 +135,26 @@ static void place_leg(struct builder *b, const struct leg *leg, uint32_t length,
     b->origin += length;
 }
 
+/* Of a run's matrix, which keeps angles. */
+static bool mirrors(const double m[4])
+{
+    return fabs(m[0] - m[3]) + fabs(m[1] + m[2]) > fabs(m[0] + m[3]) + fabs(m[1] - m[2]);
+}
+
+/* What a bend that follows a linear map comes to before it. */
+static struct matrix bend_before(struct matrix a, struct matrix q)
+{
+    double re = a.m[0] * q.m[0] - a.m[2] * q.m[2], im = a.m[0] * q.m[2] + a.m[2] * q.m[0];
+    im = mirrors(a.m) ? -im : im;
+    return matrix_make(re, -im, im, re, a.exponent + q.exponent);
+}
+
 /* The steps strictly between a station and the next, in plain doubles. */
 SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b, uint32_t station)
 {
     const struct scene *scene = b->scene;
     double a[4] = {1, 0, 0, 1}, c[4] = {0}, gain = 1, c_gain = 0, error_bound = 0,
-           c_error_bound = 0;
+           c_error_bound = 0, bent_bound = 0, q[2] = {0};
     double source = scene->julia ? 0 : 1;
     int index = b->stations[station].line;
     for (uint32_t step = b->stations[station].step + 1; step < b->stations[station + 1].step;
@@ -159,9 +175,17 @@ SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b
             if (power && line.after & FOLD_ABS_RE << i)
                 margin = fmin(margin, fabs(power[i]) / (2 * factor));
         }
-        double weight =
-            b->curvature * margin > size ? b->curvature / size : 1 / fmax(margin, 1e-290);
+        double per_size = 1 / size, weight = b->curvature * per_size,
+               bent_weight = b->bent_curvature * per_size;
+        if (b->bent_curvature * margin < size) {
+            bent_weight = 1 / fmax(margin, 1e-290);
+            weight = fmax(weight, bent_weight);
+        }
+        double bend = (line.power - 1) * per_size * per_size / 2;
+        q[0] += (a[0] * x + a[2] * y) * bend;
+        q[1] += (a[2] * x - a[0] * y) * (!is_plain_square && mirrors(a) ? -bend : bend);
         error_bound += gain * weight;
+        bent_bound += gain * bent_weight;
         c_error_bound += c_gain * weight;
         gain *= factor;
         c_gain = c_gain * factor + source;
@@ -174,20 +198,30 @@ SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b
         }
         c[0] += source;
         c[3] += source;
-        if (margin == 0) /* on a fold: no delta is small enough */
-            return (struct run){.error_bound.delta =
-                                    floatexp_divide(floatexp_from(1), floatexp_from(0))};
+        if (margin == 0) { /* on a fold: no delta is small enough */
+            struct floatexp endless = floatexp_divide(floatexp_from(1), floatexp_from(0));
+            return (struct run){.error_bound = {.delta = endless, .bent = endless}};
+        }
     }
-    return (struct run){
-        matrix_make(a[0], a[1], a[2], a[3], 0),
-        matrix_make(c[0], c[1], c[2], c[3], 0),
-        {floatexp_from(fmin(error_bound, 1e300)), floatexp_from(fmin(c_error_bound, 1e300))}};
+    return (struct run){matrix_make(a[0], a[1], a[2], a[3], 0),
+                        matrix_make(c[0], c[1], c[2], c[3], 0),
+                        matrix_make(q[0], -q[1], q[1], q[0], 0),
+                        {floatexp_from(MIN(error_bound, 1e300)),
+                         floatexp_from(MIN(c_error_bound, 1e300)),
+                         floatexp_from(MIN(bent_bound, 1e300))}};
 }
 
 CLONED_FOR_FMA static struct run leaf_run(const struct builder *b, uint32_t station)
 {
     return traits_are_multibrot(b->traits, 2) ? leaf_run_as(true, b, station)
                                               : leaf_run_as(false, b, station);
+}
+
+/* sum + ab + cd */
+static struct floatexp add_products(struct floatexp sum, struct floatexp a, struct floatexp b,
+                                    struct floatexp c, struct floatexp d)
+{
+    return floatexp_add(sum, floatexp_add(floatexp_multiply(a, b), floatexp_multiply(c, d)));
 }
 
 /* `first`, then the step at `station`, then `second`. */
@@ -212,23 +246,27 @@ static struct run join(const struct builder *b, const struct run *first,
                                         complex_abs(step)));
     }
     margin.mantissa = fabs(margin.mantissa);
-    margin = floatexp_min(margin, floatexp_times(floatexp_hypot(z[0], z[1]), 1 / b->curvature));
+    struct floatexp per_margin = floatexp_divide(one, margin),
+                    per_size = floatexp_divide(one, floatexp_hypot(z[0], z[1]));
+    struct floatexp weight = floatexp_max(per_margin, floatexp_times(per_size, b->curvature));
+    struct floatexp bent_weight =
+        floatexp_max(per_margin, floatexp_times(per_size, b->bent_curvature));
 
     struct matrix source = matrix_scalar(floatexp_from(scene->julia ? 0 : 1));
     struct matrix a = matrix_multiply(step, first->a);
     struct matrix c = matrix_add(matrix_multiply(step, first->b), source);
-    struct floatexp weight = floatexp_divide(one, margin);
-    struct floatexp error_bound =
-        floatexp_add(floatexp_multiply(matrix_gains(first->a).most, weight),
-                     floatexp_multiply(matrix_gains(a).most, second->error_bound.delta));
-    struct floatexp c_error_bound =
-        floatexp_add(floatexp_multiply(matrix_gains(first->b).most, weight),
-                     floatexp_multiply(matrix_gains(c).most, second->error_bound.delta));
+    struct matrix bend =
+        matrix_multiply(complex_real((line.power - 1) / 2.0), matrix_invert(complex_of(z)));
+    struct floatexp before = matrix_gains(first->a).most, after = matrix_gains(a).most;
+    const struct error_bound *early = &first->error_bound, *late = &second->error_bound;
     return (struct run){
         matrix_multiply(second->a, a),
         matrix_add(matrix_multiply(second->a, c), second->b),
-        {floatexp_add(first->error_bound.delta, error_bound),
-         floatexp_add(floatexp_add(first->error_bound.c, second->error_bound.c), c_error_bound)}};
+        matrix_add(matrix_add(first->q, bend_before(first->a, bend)), bend_before(a, second->q)),
+        {add_products(early->delta, before, weight, after, late->delta),
+         add_products(floatexp_add(early->c, late->c), matrix_gains(first->b).most, weight,
+                      matrix_gains(c).most, late->delta),
+         add_products(early->bent, before, bent_weight, after, late->bent)}};
 }
 
 static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t last, int depth)
@@ -245,6 +283,15 @@ static uint32_t choose_split(const struct builder *b, uint32_t first, uint32_t l
     }
 }
 
+/* For a bound on a delta's error, which may use this share of the tolerance. */
+static int32_t radius_within(struct floatexp bound, double spare)
+{
+    /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
+    struct floatexp radius = floatexp_divide(floatexp_from(spare / sqrt(2)), bound);
+    return spare <= 0 || radius.exponent < -(1 << 30) ? INT32_MIN
+                                                      : narrow_exponent(radius.exponent);
+}
+
 static void write_bla(const struct builder *b, struct subtree tree, struct run run)
 {
     bool empty = b->stations[tree.first].step + 1 == b->stations[tree.last].step;
@@ -252,17 +299,16 @@ static void write_bla(const struct builder *b, struct subtree tree, struct run r
         b->tables->error_bounds[tree.index] = run.error_bound;
         b->tables->error_bound_count = MAX(b->tables->error_bound_count, (int)tree.index + 1);
     }
-    /* A delta whose exponent is below n is shorter than 2^n sqrt 2. */
-    double spare = 1 - floatexp_double(floatexp_multiply(run.error_bound.c, b->reach));
-    struct floatexp radius = floatexp_divide(
-        floatexp_from(spare > 0 && !empty ? spare / sqrt(2) : 0), run.error_bound.delta);
+    double by_c = empty ? 1 : floatexp_double(floatexp_multiply(run.error_bound.c, b->reach));
     struct bla *bla = &b->bla_steps[tree.index];
     *bla = (struct bla){.a_exponent = narrow_exponent(run.a.exponent),
                         .b_exponent = narrow_exponent(run.b.exponent),
-                        .radius = radius.exponent < -(1 << 30) || empty
-                                      ? INT32_MIN
-                                      : narrow_exponent(radius.exponent),
+                        .radius = radius_within(run.error_bound.delta, 1 - by_c),
                         .end = tree.last};
+    /* A bend leaves out the products of delta and c, which come twice in a square. */
+    int32_t radius = radius_within(run.error_bound.bent, 1 - 2 * by_c);
+    b->bends[tree.index] = (struct bend){
+        {run.q.m[0], run.q.m[2]}, narrow_exponent(run.q.exponent), MAX(radius, bla->radius)};
     memcpy(bla->a, run.a.m, sizeof bla->a);
     memcpy(bla->b, run.b.m, sizeof bla->b);
 }
@@ -369,6 +415,7 @@ static void gather_orbit(struct tables *tables, const struct reference *referenc
 static void build_bla_trees(struct builder *b)
 {
     b->tables->deep.bla_steps = b->bla_steps = allocate(b->tables->bla_count, sizeof *b->bla_steps);
+    b->tables->deep.bends = b->bends = allocate(b->tables->bla_count, sizeof *b->bends);
     b->dips = reallocate(NULL, b->station_count, sizeof *b->dips);
     for (uint32_t i = 0; i < b->station_count; i++)
         b->dips[i] = (float)MAX(b->stations[i].z_exponent[0], b->stations[i].z_exponent[1]);
@@ -403,6 +450,9 @@ struct tables *tables_create(const struct reference *reference,
                         .tables = tables,
                         .reach = request->reach,
                         .curvature = (reference->traits.order - 1) / (2 * request->tolerance),
+                        /* What a bend leaves out is less than the square of its own share. */
+                        .bent_curvature =
+                            (reference->traits.order - 1) / sqrt(2 * request->tolerance),
                         .progress = progress};
     for (; b.leg < reference->leg_count; b.leg++) {
         const struct leg *leg = &reference->legs[b.leg];
@@ -414,7 +464,8 @@ struct tables *tables_create(const struct reference *reference,
     tables->bla_count = 2 * b.station_count;
 
     int64_t orbit = tables->orbit_length * (int64_t)sizeof *b.orbit;
-    int64_t own = (int64_t)(b.station_count * (sizeof *b.stations + 2 * sizeof *b.bla_steps));
+    int64_t own = (int64_t)(b.station_count *
+                            (sizeof *b.stations + 2 * (sizeof *b.bla_steps + sizeof *b.bends)));
     own += tables->joined ? orbit : 0;
     own += b.powers ? tables->orbit_length * (int64_t)sizeof *b.powers : 0;
     bool fits = reference_check_memory(reference, own, error);
@@ -435,5 +486,6 @@ void tables_destroy(struct tables *tables)
     free((void *)tables->deep.powers);
     free((void *)tables->deep.stations);
     free((void *)tables->deep.bla_steps);
+    free((void *)tables->deep.bends);
     free(tables);
 }

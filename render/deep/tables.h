@@ -8,6 +8,7 @@
  * the relative size of every term it dropped, in units of the tolerance. */
 struct error_bound {
     struct floatexp delta, c;
+    struct floatexp bent; /* in place of the first, for a step that takes its bend */
 };
 
 enum { MAX_FIRST_BLA_STEPS = 128 };

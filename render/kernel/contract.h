@@ -131,6 +131,13 @@ struct bla {
     uint32_t end;   /* station */
 };
 
+/* A BLA step's term of second order. With it, the step holds for a far larger delta, which first
+ * becomes delta + q delta^2. Only the CPU has these. */
+struct bend {
+    wide q[2]; /* its mantissa */
+    int32_t exponent, radius;
+};
+
 /* At power 2, rebasing waits until z is this many times smaller than delta. That costs 2 bits of
  * the error budget and keeps neighbours together for longer. */
 #define REBASE_PATIENCE 4
@@ -155,6 +162,7 @@ struct deep_tables {
     GLOBAL const wide *orbit; /* pairs of numbers: every leg, end to end */
     GLOBAL const struct station *stations;
     GLOBAL const struct bla *bla_steps;
+    const struct bend *bends;                  /* beside those */
     GLOBAL const struct power_of_step *powers; /* beside the orbit; NULL if no line needs them */
     uint32_t restarts[MAX_LINES];  /* the station where Z is 0, by the line that comes next */
     uint32_t leg_starts[MAX_LEGS]; /* indices into the orbit */

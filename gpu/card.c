@@ -115,7 +115,7 @@ static bool upload_deep(struct card *card, const struct tables *tables, struct p
         {t->powers, t->powers ? tables->orbit_length : 0, sizeof *t->powers, 2}};
     void *at[MAX_TABLES];
     bool done = upload_tables(card, list, at, progress, error);
-    card->offsets = (struct params){.deep = {at[0], at[1], at[2], at[3]}};
+    card->offsets = (struct params){.deep = {at[0], at[1], at[2], .powers = at[3]}};
     return done;
 }
 
@@ -166,6 +166,7 @@ struct params card_params(const struct card *card, const struct stage *stage)
     p.deep.orbit = at->deep.orbit;
     p.deep.stations = at->deep.stations;
     p.deep.bla_steps = at->deep.bla_steps;
+    p.deep.bends = NULL;
     p.deep.powers = at->deep.powers;
     p.program = at->program;
     p.native = NULL;

@@ -8,6 +8,10 @@
 /* More pixels keep the vectors fuller; fewer stay in the cache. */
 enum { SWEEP_SIZE = 4096 };
 
+/* Most pixels escape within this many rebases, so those are not checked for a cycle. A power of
+ * two, so that an iterate is saved at the last. */
+enum { UNCHECKED_REBASES = 8 };
+
 struct cohort {
     uint32_t station;
     int begin; /* in the live pool; it ends where the next begins */
@@ -15,7 +19,6 @@ struct cohort {
 
 struct periodicity {
     scalar saved[3]; /* a delta at the restart, and its exponent */
-    uint32_t count;  /* of rebases */
     uint32_t line;   /* that followed the saved delta */
 };
 
@@ -26,7 +29,8 @@ struct deep {
     struct cohort stack[SWEEP_SIZE];
     int height;
     int64_t bases[SWEEP_SIZE]; /* by pixel: its steps, less the reference's */
-    struct periodicity periodicities[SWEEP_SIZE];
+    uint32_t rebases[SWEEP_SIZE];
+    struct periodicity periodicities[SWEEP_SIZE]; /* of those that have made enough */
     const struct params *params;
     const struct station *stations;
     struct depth depth;
@@ -59,7 +63,8 @@ KERNEL void deep_push(struct deep *d, uint32_t station, int begin)
 KERNEL_APART void deep_suspend(struct deep *d, const struct pool *pool, int at, uint32_t station)
 {
     uint32_t pixel = pool->pixels[at];
-    const struct periodicity *periodicity = &d->periodicities[pixel];
+    const struct periodicity *periodicity =
+        d->rebases[pixel] < UNCHECKED_REBASES ? &(struct periodicity){0} : &d->periodicities[pixel];
     struct checkpoint *checkpoint = &d->batch.checkpoint[pixel];
     *checkpoint = (struct checkpoint){.steps = d->bases[pixel] + d->stations[station].step,
                                       .saved = {periodicity->saved[0], periodicity->saved[1]},
@@ -67,7 +72,7 @@ KERNEL_APART void deep_suspend(struct deep *d, const struct pool *pool, int at, 
                                       .saved_exponent = (float)periodicity->saved[2],
                                       .saved_line = periodicity->line,
                                       .station = station,
-                                      .rebases = periodicity->count};
+                                      .rebases = d->rebases[pixel]};
     pool_suspend(rule_of(d->params), pool, at, checkpoint);
     bool paused = checkpoint->steps < d->params->limit;
     d->batch.samples[pixel] = sample_without_count(paused ? SAMPLE_PAUSED : SAMPLE_LIMIT);
@@ -89,10 +94,8 @@ KERNEL void deep_take_fresh(struct rule rule, struct deep *d)
     const struct params params = *d->params; /* a copy, which no store can alias */
     struct pool *pool = d->replay;
     pool_take_fresh(pool, &params, &d->batch);
-    for (int at = 0; at < pool->count; at++) {
-        d->bases[pool->pixels[at]] = 0;
-        d->periodicities[pool->pixels[at]].count = 0;
-    }
+    memset(d->bases, 0, d->batch.count * sizeof *d->bases);
+    memset(d->rebases, 0, d->batch.count * sizeof *d->rebases);
     for (int at = 0; at < pool->count; at += LANES) {
         struct delta delta = delta_start(rule, &params, pool_load(pool, FIELD_C, at), d->depth);
         real station = real_of(0);
@@ -122,10 +125,11 @@ KERNEL void deep_take_resumed(struct rule rule, struct deep *d)
         pool_resume(rule, pool, at, checkpoint);
         pool_set(pool, FIELD_EXPONENT, at, checkpoint->exponent, checkpoint->station);
         d->bases[pixel] = checkpoint->steps;
-        d->periodicities[pixel] = (struct periodicity){
-            {checkpoint->saved[0], checkpoint->saved[1], checkpoint->saved_exponent},
-            checkpoint->rebases,
-            checkpoint->saved_line};
+        d->rebases[pixel] = checkpoint->rebases;
+        if (checkpoint->rebases >= UNCHECKED_REBASES)
+            d->periodicities[pixel] = (struct periodicity){
+                {checkpoint->saved[0], checkpoint->saved[1], checkpoint->saved_exponent},
+                checkpoint->saved_line};
     }
 }
 
@@ -154,6 +158,20 @@ KERNEL void deep_sort(struct rule rule, struct deep *d)
 {
     struct pool *from = d->replay;
     const scalar *stations = from->fields[FIELD_MAGNITUDE];
+    unsigned others = d->params->julia || !from->count;
+    for (int at = 0; at < from->count; at += LANES)
+        others |= lanes_before(at, from->count) &
+                  ~mask_bits(real_equal(real_load(stations + at), real_of(stations[0])));
+    if (!others) { /* as when they are all of one cell */
+        const int64_t step = d->stations[(uint32_t)stations[0]].step;
+        for (int at = 0, count = from->count; at < count; at++)
+            d->bases[from->pixels[at]] -= step;
+        deep_push(d, (uint32_t)stations[0], 0);
+        d->replay = d->live;
+        d->replay->count = 0;
+        d->live = from;
+        return;
+    }
     for (int at = 0, end = 0; at < from->count; at = end) {
         while (end < from->count && stations[end] == stations[at])
             end++;
@@ -187,17 +205,20 @@ KERNEL void deep_admit(struct rule rule, struct deep *d, const struct progress *
 }
 
 /* Notes a pixel's rebase. Returns whether it has been here before, and so is in a cycle. */
-KERNEL bool periodicity_check(struct periodicity *p, const struct pool *pool, int at, int line)
+KERNEL bool periodicity_check(struct deep *d, const struct pool *pool, int at, int line)
 {
+    uint32_t pixel = pool->pixels[at], before = d->rebases[pixel]++;
+    if (before + 1 < UNCHECKED_REBASES)
+        return false;
+    struct periodicity *p = &d->periodicities[pixel];
     const struct periodicity now = {{pool->fields[FIELD_Z][at], pool->fields[FIELD_Z + 1][at],
                                      pool->fields[FIELD_EXPONENT][at]},
-                                    p->count,
                                     (uint32_t)line};
-    bool repeats = p->count && now.saved[0] == p->saved[0] && now.saved[1] == p->saved[1] &&
-                   now.saved[2] == p->saved[2] && now.line == p->line;
-    if (save_is_due(p->count, (int64_t)p->count + 1))
+    bool repeats = before >= UNCHECKED_REBASES && now.saved[0] == p->saved[0] &&
+                   now.saved[1] == p->saved[1] && now.saved[2] == p->saved[2] &&
+                   now.line == p->line;
+    if (save_is_due(before, (int64_t)before + 1))
         *p = now;
-    p->count++;
     return repeats;
 }
 
@@ -213,7 +234,7 @@ KERNEL void deep_unpark(struct rule rule, struct deep *d)
         int line = hybrid ? line_after(params, steps) : 0;
         uint32_t restart = params->deep.restarts[line];
         d->bases[pixel] = steps - d->stations[restart].step;
-        if (periodicity_check(&d->periodicities[pixel], pool, at, line)) {
+        if (periodicity_check(d, pool, at, line)) {
             d->batch.samples[pixel] = sample_without_count(SAMPLE_INTERIOR);
         } else if (steps >= params->limit) {
             deep_suspend(d, pool, at, restart);

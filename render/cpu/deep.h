@@ -47,8 +47,7 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
             }
             if (all_leave)
                 continue;
-            EACH_BIT (lane, leaving)
-                d->holes.at[d->holes.count++] = at + (int)lane;
+            holes_add(&d->holes, at, leaving);
         }
         delta = perturb(rule, delta, anchor, pool_load(pool, FIELD_C, at), depth);
         real magnitude = delta_magnitude(delta);
@@ -68,25 +67,39 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
     return range;
 }
 
-/* Moves the live pixels from `begin` whose magnitude is below `radius` ahead of the others. */
+/* Moves the live pixels from `begin` whose magnitude is below `radius` ahead of the others, and
+ * returns where those begin. It finds them all first: a vector is slow to load just after a swap.
+ */
 KERNEL int deep_partition(struct rule rule, struct pool *pool, int begin, scalar radius)
 {
-    const scalar *magnitudes = pool->fields[FIELD_MAGNITUDE];
-    const unsigned all = lanes_before(0, LANES);
-    for (int low = begin, high = pool->count;; low++, high--) {
-        for (unsigned fits = all; low < high && fits == all; low += __builtin_ctz(~fits))
-            fits = mask_bits(real_less(real_load(magnitudes + low), real_of(radius)));
-        while (high - low >= LANES &&
-               !mask_any(real_less(real_load(magnitudes + high - LANES), real_of(radius))))
-            high -= LANES;
-        while (low < high && magnitudes[high - 1] >= radius)
-            high--;
-        if (low >= high)
-            return high;
-        pool_copy(rule, pool, POOL_SIZE, pool, low);
-        pool_copy(rule, pool, low, pool, high - 1);
-        pool_copy(rule, pool, high - 1, pool, POOL_SIZE);
+    const scalar *magnitudes = pool->fields[FIELD_MAGNITUDE] + begin;
+    const int count = pool->count - begin;
+    uint64_t fits[SWEEP_SIZE / 64]; /* a bit for each pixel */
+    int words = 0, split = 0;
+    for (int at = 0; at < count; at += 64) {
+        uint64_t bits = 0;
+        UNROLLED
+        for (int lane = 0; lane < 64; lane += LANES)
+            bits |=
+                (uint64_t)mask_bits(real_less(real_load(magnitudes + at + lane), real_of(radius)))
+                << lane;
+        fits[words++] = bits &= ~UINT64_C(0) >> MAX(at + 64 - count, 0);
+        split += __builtin_popcountll(bits);
     }
+    /* The first that do not fit change places with the last that do. */
+    uint64_t last = fits[--words];
+    for (int word = 0; 64 * word < split; word++)
+        for (uint64_t first = ~fits[word]; first; first &= first - 1) {
+            int low = 64 * word + __builtin_ctzll(first);
+            if (low >= split)
+                break;
+            while (!last)
+                last = fits[--words];
+            int high = 63 - __builtin_clzll(last);
+            last ^= UINT64_C(1) << high;
+            pool_swap(rule, pool, begin + low, begin + 64 * words + high);
+        }
+    return begin + split;
 }
 
 KERNEL void deep_skip(struct rule rule, struct deep *d, uint32_t index, int begin, int end)

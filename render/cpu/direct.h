@@ -175,16 +175,13 @@ KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned e
                           unsigned escaped)
 {
     struct pool *pool = &d->live;
-    EACH_BIT (lane, ended ? ended & lanes_before(at, pool->count) : 0) {
-        int index = at + (int)lane;
-        d->holes.at[d->holes.count++] = index;
-        if (escaped >> lane & 1) {
-            d->bases[pool->pixels[index]] += d->steps;
-            pool_copy(rule, &d->replay, d->replay.count++, pool, index);
-        } else {
-            d->batch.samples[pool->pixels[index]] = sample_without_count(SAMPLE_INTERIOR);
-        }
-    }
+    if (!ended)
+        return;
+    ended &= lanes_before(at, pool->count);
+    holes_add(&d->holes, at, ended);
+    pool_append(rule, &d->replay, pool, at, ended & escaped);
+    EACH_BIT (lane, ended & ~escaped)
+        d->batch.samples[pool->pixels[at + (int)lane]] = sample_without_count(SAMPLE_INTERIOR);
 }
 
 KERNEL void group_step(struct rule rule, struct orbit *orbits, const cplx *c,
@@ -203,7 +200,7 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
     int end_line = rule.is_general ? line_after(params, d->line + length) : 0;
     bool shifts = rule.is_general && end_line != d->line;
     unsigned cycles = params->outputs & OUTPUT_ALL_LAST || shifts ? 0 : ~0U;
-    int count = pool->count;
+    int count = pool->count, set_aside = d->replay.count;
     for (int first = 0; first < count; first += DIRECT_GROUP * LANES) {
         struct orbit orbits[DIRECT_GROUP];
         cplx c[DIRECT_GROUP];
@@ -241,6 +238,8 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
             pool_store_orbit(rule, pool, first + v * LANES, orbits[v]);
     }
     pool_fill_holes(rule, pool, &d->holes);
+    for (const int64_t steps = d->steps; set_aside < d->replay.count; set_aside++)
+        d->bases[d->replay.pixels[set_aside]] += steps;
     d->line = end_line;
     if (shifts || save_is_due(d->steps, d->steps + length))
         for (int at = 0; at < pool->count; at += LANES)

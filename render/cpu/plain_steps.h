@@ -151,9 +151,11 @@ KERNEL void deep_iterate(struct rule rule, struct deep *d, int begin, const stru
             mask escaped = mask_not(is_bounded(last, bailout));
             redo |= (uint64_t)mask_bits(tiny | escaped | group.glitches[v]) << v * LANES;
         }
-        for (int at; redo && (at = first + __builtin_ctzll(redo)) < count; redo &= redo - 1) {
-            d->holes.at[d->holes.count++] = at;
-            pool_copy(rule, d->replay, d->replay->count++, pool, at);
+        for (int at = first; redo && at < count; at += LANES, redo >>= LANES) {
+            unsigned bits = (unsigned)redo & lanes_before(at, count);
+            if (bits)
+                pool_append(rule, d->replay, pool, at, bits);
+            holes_add(&d->holes, at, bits);
         }
         UNROLLED
         for (int v = 0; v < DEEP_GROUP; v++)

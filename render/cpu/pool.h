@@ -35,7 +35,8 @@ struct pool {
 };
 
 struct holes {
-    int at[POOL_SIZE], count; /* ascending */
+    uint32_t at[POOL_STRIDE]; /* ascending */
+    int count;
 };
 
 /* The lanes of the vector at `at` that lie before `end`. */
@@ -96,6 +97,20 @@ KERNEL void pool_copy(struct rule rule, struct pool *to, int at, const struct po
     to->pixels[at] = from->pixels[index];
 }
 
+KERNEL void pool_swap(struct rule rule, struct pool *pool, int at, int other)
+{
+    int fields = rule.slopes ? FIELD_COUNT : FIELD_BY_RE;
+    UNROLLED
+    for (int field = 0; field < fields; field++) {
+        scalar value = pool->fields[field][at];
+        pool->fields[field][at] = pool->fields[field][other];
+        pool->fields[field][other] = value;
+    }
+    uint32_t pixel = pool->pixels[at];
+    pool->pixels[at] = pool->pixels[other];
+    pool->pixels[other] = pixel;
+}
+
 /* Appends the lanes in `bits` of the vector at `at`. */
 KERNEL void pool_append(struct rule rule, struct pool *to, const struct pool *from, int at,
                         unsigned bits)
@@ -111,15 +126,29 @@ KERNEL void pool_append(struct rule rule, struct pool *to, const struct pool *fr
     }
     for (int field = 0; field < fields; field++)
         real_store_packed(&to->fields[field][count], real_load(&from->fields[field][at]), bits);
-    EACH_BIT (lane, bits)
-        to->pixels[count++] = from->pixels[at + (int)lane];
-    to->count = count;
+    indices_store_packed(to->pixels + count, from->pixels + at, bits);
+    to->count = count + __builtin_popcount(bits);
+}
+
+/* Adds the lanes in `bits` of the vector at `at`. */
+KERNEL void holes_add(struct holes *holes, int at, unsigned bits)
+{
+    uint32_t places[LANES];
+    VECTORISED
+    for (int lane = 0; lane < LANES; lane++)
+        places[lane] = (uint32_t)(at + lane);
+    indices_store_packed(holes->at + holes->count, places, bits);
+    holes->count += __builtin_popcount(bits);
 }
 
 KERNEL void pool_fill_holes(struct rule rule, struct pool *pool, struct holes *holes)
 {
-    while (holes->count)
-        pool_copy(rule, pool, holes->at[--holes->count], pool, --pool->count);
+    int count = pool->count;
+    for (int i = holes->count - 1; i >= 0; i--)
+        if ((int)holes->at[i] != --count) /* often the last pixels are all holes */
+            pool_copy(rule, pool, (int)holes->at[i], pool, count);
+    pool->count = count;
+    holes->count = 0;
 }
 
 /* Moves the pixels from `begin` to `end` down to `to`, but for those whose sample has become

@@ -40,7 +40,8 @@ KERNEL struct start series_start(struct rule rule, struct series_cache *series_c
     const uint32_t *pixels = pool->pixels + at;
     scalar xs[LANES], ys[LANES];
     /* Pixels are in the batch's order, so a full vector with no gap has its points side by side. */
-    if (at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1) {
+    bool is_run = at + LANES <= pool->count && pixels[LANES - 1] == pixels[0] + LANES - 1;
+    if (is_run) {
         const struct point *run = points + pixels[0];
         VECTORISED
         for (int lane = 0; lane < LANES; lane++) {
@@ -71,8 +72,16 @@ KERNEL struct start series_start(struct rule rule, struct series_cache *series_c
             rule, within, series_evaluate(rule, series_cache->params, series, place), start.orbit);
         start.exponent = real_select(within, real_of((scalar)series->exponent), start.exponent);
         start.station = real_select(within, real_of((scalar)series->station), start.station);
-        EACH_BIT (lane, bits & mask_bits(within))
-            steps[pixels[lane]] = series->steps;
+        const int64_t taken = series->steps;
+        if (is_run && (bits & mask_bits(within)) == lanes_before(0, LANES)) {
+            int64_t *run = steps + pixels[0];
+            VECTORISED
+            for (int lane = 0; lane < LANES; lane++)
+                run[lane] = taken;
+        } else {
+            EACH_BIT (lane, bits & mask_bits(within))
+                steps[pixels[lane]] = taken;
+        }
         bits &= ~mask_bits(within);
         start.lead = MAX(start.lead, series->steps);
     }

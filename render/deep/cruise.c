@@ -18,26 +18,27 @@ struct bounds {
 #define LEAST_SPACING 0x1p-250
 #define MOST_SPACING 0x1p250
 
-static struct bounds bounds_of_iterates(const struct reference *r)
+static struct bounds bounds_of_iterates(const struct scene *scene, const struct traits *traits)
 {
-    double radius = r->scene.escape_radius;
-    struct bounds b = {fmax(0x1p-58, power_of_two(-400 / r->traits.order)),
+    double radius = scene->escape_radius;
+    struct bounds b = {fmax(0x1p-58, power_of_two(-400 / traits->order)),
                        fmin(16, radius * radius * (1 - 0x1p-19))};
-    for (int i = 0; i < r->traits.line_count; i++)
-        b.least_part = r->traits.lines[i].before & FOLD_ABS ? 0x1p-60 : b.least_part;
+    for (int i = 0; i < traits->line_count; i++)
+        b.least_part = traits->lines[i].before & FOLD_ABS ? 0x1p-60 : b.least_part;
     return b;
 }
 
-static struct bounds bounds_of(const struct reference *r, const struct leg *leg, double reach)
+static struct bounds bounds_of(const struct scene *scene, const struct traits *traits,
+                               const struct leg *leg, double reach)
 {
     const struct follower *f = leg->follower;
     const struct attraction *a = &f->attraction;
-    struct bounds b = bounds_of_iterates(r);
+    struct bounds b = bounds_of_iterates(scene, traits);
     bool is_waiting = a->since && leg->length + CRUISE_STEPS < 4 * a->since;
     b.least_gain = fmax(is_waiting ? 0 : power_of_two(2 * (1 - a->bits - a->gain.exponent)),
                         LEAST_SPACING * LEAST_SPACING);
     b.reach = 1.001 * reach * power_of_two(f->spread.exponent);
-    b.distortion = r->traits.is_analytic ? 0x1p200 : power_of_two(f->distortion_bits);
+    b.distortion = traits->is_analytic ? 0x1p200 : power_of_two(f->distortion_bits);
     return b;
 }
 
@@ -47,11 +48,11 @@ static bool is_ordinary(const struct bounds *b, double x, double y)
     return norm > b->least_norm && norm < b->most_norm && MIN(fabs(x), fabs(y)) >= b->least_part;
 }
 
-bool cruise_can_begin(const struct reference *r, const struct leg *leg)
+bool cruise_can_begin(const struct scene *scene, const struct traits *traits, const struct leg *leg)
 {
     if (leg->length <= CRUISE_STEPS || leg->powers)
         return false;
-    struct bounds b = bounds_of_iterates(r);
+    struct bounds b = bounds_of_iterates(scene, traits);
     return is_ordinary(&b, leg->orbit[leg->length - 1][0], leg->orbit[leg->length - 1][1]);
 }
 
@@ -71,11 +72,11 @@ static double unit_beside(const struct follower *f, int64_t exponent)
     return exponent < f->spread.exponent - 600 ? 0 : power_of_two(exponent - f->spread.exponent);
 }
 
-SPECIALISED int64_t cruise_as(bool is_plain_square, const struct reference *r, struct leg *leg,
-                              double reach)
+SPECIALISED int64_t cruise_as(bool is_plain_square, const struct scene *scene,
+                              const struct traits *traits, struct leg *leg, double reach)
 {
     struct follower *f = leg->follower;
-    const struct bounds b = bounds_of(r, leg, r->scene.julia ? 4 * reach : reach);
+    const struct bounds b = bounds_of(scene, traits, leg, scene->julia ? 4 * reach : reach);
     const double floor = f->least_spacing.mantissa * unit_beside(f, f->least_spacing.exponent);
     const int64_t exponent = f->spread.exponent;
     double m[4], source[4], z[2] = {leg->orbit[leg->length - 1][0], leg->orbit[leg->length - 1][1]};
@@ -88,8 +89,8 @@ SPECIALISED int64_t cruise_as(bool is_plain_square, const struct reference *r, s
     for (;; leg->length++) {
         double derivative[4], most, least;
         derivative_plain(derivative,
-                         is_plain_square ? plain_square : line_at(r, leg, leg->length - 1), z[0],
-                         z[1], NULL);
+                         is_plain_square ? plain_square : line_at(traits, leg, leg->length - 1),
+                         z[0], z[1], NULL);
         spread_further(m, derivative, source);
         gain *= derivative[0] * derivative[0] + derivative[2] * derivative[2];
         gains_plain(m, &most, &least);
@@ -101,7 +102,7 @@ SPECIALISED int64_t cruise_as(bool is_plain_square, const struct reference *r, s
         precise_step(f->precise, bits);
         precise_get_plain(f->precise, z);
         double x = z[0], y = z[1], norm = x * x + y * y,
-               near = b.reach * (r->scene.julia ? most : least);
+               near = b.reach * (scene->julia ? most : least);
         if (leg->length % CRUISE_STEPS == 0 || !is_ordinary(&b, x, y) || norm < near * near ||
             most < LEAST_SPACING || most > MOST_SPACING || most > least * b.distortion ||
             gain < b.least_gain || gain > MOST_SPACING * MOST_SPACING)
@@ -120,8 +121,9 @@ SPECIALISED int64_t cruise_as(bool is_plain_square, const struct reference *r, s
     return bits;
 }
 
-CLONED_FOR_FMA int64_t cruise(const struct reference *r, struct leg *leg, double reach)
+CLONED_FOR_FMA int64_t cruise(const struct scene *scene, const struct traits *traits,
+                              struct leg *leg, double reach)
 {
-    return traits_are_multibrot(&r->traits, 2) ? cruise_as(true, r, leg, reach)
-                                               : cruise_as(false, r, leg, reach);
+    return traits_are_multibrot(traits, 2) ? cruise_as(true, scene, traits, leg, reach)
+                                           : cruise_as(false, scene, traits, leg, reach);
 }

@@ -1,7 +1,9 @@
 /* What it takes to carry a reference orbit on. Private to reference.c, cruise.c and store.c. */
 #pragma once
 
-#include "render/deep/reference.h"
+#include "render/deep/growth.h"
+#include "render/deep/leg.h"
+#include "render/formula/recurrence.h"
 #include "render/kernel/matrix.h"
 
 /* Notices an orbit that has fallen into a cycle, and waits for the cycle's closest pass to 0. */
@@ -32,11 +34,11 @@ struct follower {
 };
 
 /* The line that leads on from a leg's step. */
-static inline struct folded_power line_at(const struct reference *r, const struct leg *leg,
+static inline struct folded_power line_at(const struct traits *traits, const struct leg *leg,
                                           uint32_t step)
 {
-    uint32_t count = (uint32_t)r->traits.line_count;
-    return r->traits.lines[count > 1 ? ((uint32_t)leg->first_line + step) % count : 0];
+    uint32_t count = (uint32_t)traits->line_count;
+    return traits->lines[count > 1 ? ((uint32_t)leg->first_line + step) % count : 0];
 }
 
 /* An error counts only against the spacing, which grows: so the bits needed fall. */

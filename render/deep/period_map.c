@@ -229,14 +229,16 @@ static void transform(double to[2], struct matrix a, const double from[2], int64
 void period_map_scatter(const struct period_map *map, const struct batch *batch,
                         const struct batch *inner, const uint32_t *sources)
 {
-    int64_t exponent = map->to_z.exponent;
+    const int64_t exponent = map->to_z.exponent;
+    const struct checkpoint leaving = {.exponent = (float)exponent};
     for (uint32_t i = 0; i < inner->count; i++) {
         int64_t count = inner->samples[i].count;
         const struct checkpoint *from = &inner->checkpoint[i];
         struct checkpoint *to = &batch->checkpoint[sources[i]];
         batch->samples[sources[i]] = (struct sample){.count = count < 0 ? count : SAMPLE_PAUSED};
         if (count >= 0) {
-            *to = (struct checkpoint){.steps = count * map->period, .exponent = (float)exponent};
+            *to = leaving; /* a copy is several times as quick as the compiler's way to clear it */
+            to->steps = count * map->period;
             double complex w = CMPLX(from->z[0], from->z[1]);
             if (map->has_quartic)
                 w -= w * map->shrink * offset_of(map, inner->points[i]);

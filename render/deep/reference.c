@@ -99,7 +99,7 @@ static bool record(const struct reference *r, struct leg *leg)
     double y = leg->orbit[leg->length][1] = floatexp_double(f->z[1]);
     double radius = r->scene.escape_radius, room = radius * radius - (x * x + y * y);
 
-    bool folds = line_at(r, leg, leg->length).before & FOLD_ABS;
+    bool folds = line_at(&r->traits, leg, leg->length).before & FOLD_ABS;
     if ((folds ? has_tiny_part(r, leg, f->z)
                : (is_tiny(f->z[0], false) || is_tiny(f->z[1], false)) &&
                      fabs(x) + fabs(y) < 0x1p-30) ||
@@ -193,13 +193,14 @@ static bool arrive(const struct reference *r, struct leg *leg, double reach)
 static int64_t depart(const struct reference *r, struct leg *leg, double reach)
 {
     struct follower *f = leg->follower;
-    if (f->most_bits < SLOW_BITS && cruise_can_begin(r, leg)) {
-        int64_t bits = cruise(r, leg, reach);
+    if (f->most_bits < SLOW_BITS && cruise_can_begin(&r->scene, &r->traits, leg)) {
+        int64_t bits = cruise(&r->scene, &r->traits, leg, reach);
         measure_spacing(f);
         return bits;
     }
     if (leg->length > 1 || f->start) {
-        struct matrix derivative = derivative_at(line_at(r, leg, leg->length - 1), f->z, NULL);
+        struct matrix derivative =
+            derivative_at(line_at(&r->traits, leg, leg->length - 1), f->z, NULL);
         f->spread = matrix_add(matrix_multiply(derivative, f->spread), f->source);
         measure_spacing(f);
         double a = derivative.m[0], c = derivative.m[2];

@@ -183,6 +183,23 @@ KERNEL void real_store_packed(scalar *to, real value, unsigned bits)
 #endif
 }
 
+/* The same for a number for each lane. */
+KERNEL void indices_store_packed(uint32_t *to, const uint32_t *from, unsigned bits)
+{
+#if VECTOR_BYTES == 64 && REAL_BITS == 64
+    _mm256_storeu_si256((void *)to, _mm256_maskz_compress_epi32(
+                                        (mask)bits, _mm256_loadu_si256((const void *)from)));
+#elif VECTOR_BYTES == 64
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32((mask)bits, _mm512_loadu_si512(from)));
+#else
+    UNROLLED
+    EACH_LANE (lane) {
+        *to = from[lane];
+        to += bits >> lane & 1;
+    }
+#endif
+}
+
 /* Each is false where either side is NaN. */
 KERNEL mask real_less(real a, real b)
 {

@@ -1,0 +1,30 @@
+/* The steps of a reference orbit. */
+#pragma once
+
+#include "render/base/floatexp.h"
+#include "render/kernel/contract.h"
+
+enum { MAX_DISTORTION_BITS = 100 };
+
+/* A step that doubles do not describe: a part is too small, or it grazes the escape circle. */
+struct rare_step {
+    uint32_t step;
+    struct floatexp z[2], room;
+};
+
+/* One unbroken orbit. */
+struct leg {
+    double (*orbit)[2];           /* from z_0; growing moves it */
+    struct power_of_step *powers; /* beside it, if the formula needs them; the last is unknown */
+    uint32_t length;
+    int first_line; /* of a hybrid */
+    struct rare_step *rare;
+    uint32_t rare_count;
+    bool needs_doubles; /* a step that is not rare has a part that floats cannot hold */
+    bool ended;         /* no limit needs more of it */
+    /* Rebasing at that end is as exact as being this far from the centre. */
+    struct floatexp overrun;
+    /* The steps by which it had squeezed one direction against the other 2^index times, or 0. */
+    uint32_t distorted_by[MAX_DISTORTION_BITS];
+    struct follower *follower; /* what it takes to carry on */
+};

@@ -116,7 +116,7 @@ test_program(soak window/soak.c test_drive)
 test_case(soak COMMAND ${on_display} $<TARGET_FILE:soak> 500 LABELS threads
   ENVIRONMENT ${others_faults})
 
-test_program(bench "bench/bench.c;bench/colourings.c;bench/exports.c;bench/formulas.c;bench/gpu.c;bench/latency.c;bench/rates.c" test_drive)
+test_program(bench "bench/bench.c;bench/colourings.c;bench/cores.c;bench/exports.c;bench/formulas.c;bench/gpu.c;bench/latency.c;bench/rates.c" test_drive)
 set_source_files_properties(bench/rates.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # The longest start first, so that no core waits at the end.

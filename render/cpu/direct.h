@@ -14,6 +14,10 @@ enum { DIRECT_GROUP = VECTOR_BYTES == 64 ? 6 : 4 };
 /* Most pixels of a wide view escape within this many steps, so these are tested one by one. */
 enum { FIRST_STEPS = 12, LONGEST_BURST = 240 };
 
+/* Stragglers are at most so many pixels, and this share of a pool, that have taken so many steps.
+ */
+enum { MOST_STRAGGLERS = 16, PIXELS_PER_STRAGGLER = 64, STRAGGLER_STEPS = 2000 };
+
 struct direct {
     struct pool live, replay;
     struct holes holes;
@@ -184,13 +188,14 @@ KERNEL void direct_retire(struct rule rule, struct direct *d, int at, unsigned e
         d->batch.samples[pool->pixels[at + (int)lane]] = sample_without_count(SAMPLE_INTERIOR);
 }
 
-KERNEL void group_step(struct rule rule, struct orbit *orbits, const cplx *c,
+KERNEL void group_step(struct rule rule, int width, struct orbit *orbits, const cplx *c,
                        struct step_constants k)
 {
-    EACH_IN_GROUP(rule, v, DIRECT_GROUP, direct_step(rule, &orbits[v], c[v], k));
+    EACH_IN_GROUP(rule, v, width, direct_step(rule, &orbits[v], c[v], k));
 }
 
-KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
+/* `width` vectors go together. */
+KERNEL void direct_burst(struct rule rule, int width, struct direct *d, int length)
 {
     struct pool *pool = &d->live;
     real bailout = real_of((scalar)d->params->bailout);
@@ -201,11 +206,11 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
     bool shifts = rule.is_general && end_line != d->line;
     unsigned cycles = params->outputs & OUTPUT_ALL_LAST || shifts ? 0 : ~0U;
     int count = pool->count, set_aside = d->replay.count;
-    for (int first = 0; first < count; first += DIRECT_GROUP * LANES) {
+    for (int first = 0; first < count; first += width * LANES) {
         struct orbit orbits[DIRECT_GROUP];
         cplx c[DIRECT_GROUP];
         UNROLLED
-        for (int v = 0; v < DIRECT_GROUP; v++) {
+        for (int v = 0; v < width; v++) {
             orbits[v] = pool_load_orbit(rule, pool, first + v * LANES);
             c[v] = pool_load(pool, FIELD_C, first + v * LANES);
         }
@@ -213,16 +218,16 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
         if (rule.is_known && rule.is_square && !rule.has_quartic &&
             !rule.is_general) { /* short enough for the loop's own cost to show */
             _Pragma("GCC unroll 4") for (int step = 0; step < length; step++)
-                group_step(rule, orbits, c, k);
+                group_step(rule, width, orbits, c, k);
         } else {
             for (int step = 0; step < length; step++, line = next_line(rule, params, line)) {
                 struct rule now = rule_at(rule, params, line);
-                WITH_KNOWN_FOLDS(now, group_step(now, orbits, c, k));
+                WITH_KNOWN_FOLDS(now, group_step(now, width, orbits, c, k));
             }
         }
         unsigned endings[DIRECT_GROUP], escapes[DIRECT_GROUP], any = 0;
         UNROLLED
-        for (int v = 0; v < DIRECT_GROUP; v++) {
+        for (int v = 0; v < width; v++) {
             int at = first + v * LANES;
             unsigned escaped = mask_bits(mask_not(is_bounded(orbits[v].z, bailout)));
             unsigned repeats = mask_bits(cplx_equal(orbits[v].z, pool_load(pool, FIELD_SAVED, at)));
@@ -231,10 +236,10 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
             escapes[v] = escaped;
             any |= ended;
         }
-        for (int v = 0; any && v < DIRECT_GROUP; v++)
+        for (int v = 0; any && v < width; v++)
             direct_retire(rule, d, first + v * LANES, endings[v], escapes[v]);
         UNROLLED
-        for (int v = 0; v < DIRECT_GROUP; v++)
+        for (int v = 0; v < width; v++)
             pool_store_orbit(rule, pool, first + v * LANES, orbits[v]);
     }
     pool_fill_holes(rule, pool, &d->holes);
@@ -251,10 +256,12 @@ KERNEL void direct_burst(struct rule rule, struct direct *d, int length)
 KERNEL_APART bool direct_burst_apart(struct rule rule, struct direct *d)
 {
     int length = burst_length(d), count = d->live.count;
-    if (REAL_BITS == 64 && rule.has_quartic && !rule.slopes)
-        direct_burst(rule_of_quartic(), d, length);
+    if (count <= LANES)
+        IN_WARM_LOOP(rule, direct_burst(known_rule, 1, d, length));
+    else if (REAL_BITS == 64 && rule.has_quartic && !rule.slopes)
+        direct_burst(rule_of_quartic(), DIRECT_GROUP, d, length);
     else
-        IN_HOT_LOOP(rule, direct_burst(known_rule, d, length));
+        IN_HOT_LOOP(rule, direct_burst(known_rule, DIRECT_GROUP, d, length));
     /* A few pixels take as long as a whole group. */
     return prover_note(&d->prover, length * MAX(count, 32) * (rule.has_quartic ? 3 : 1), count);
 }
@@ -363,6 +370,13 @@ KERNEL void direct_suspend(struct rule rule, struct direct *d, bool all)
     }
 }
 
+KERNEL bool only_stragglers_remain(const struct direct *d)
+{
+    return d->live.count <= MOST_STRAGGLERS && d->batch.may_leave_stragglers &&
+           d->steps >= STRAGGLER_STEPS &&
+           d->live.count <= (int)d->batch.count / PIXELS_PER_STRAGGLER;
+}
+
 KERNEL void direct_run(struct rule rule, struct direct *d, struct progress *progress)
 {
     /* Pixels that resume are far along and take long bursts, so they run after the fresh. */
@@ -373,7 +387,7 @@ KERNEL void direct_run(struct rule rule, struct direct *d, struct progress *prog
             if (d->batch.footprints && d->steps >= noted + DIRECT_FOOTPRINT_STEPS)
                 pool_leave_footprints(d->params, &d->batch, &d->live, 0, d->live.count, d->bases,
                                       noted = d->steps, 0);
-            bool stopped = progress_cancelled(progress);
+            bool stopped = progress_cancelled(progress) || (!others && only_stragglers_remain(d));
             if (stopped || d->steps + d->lead >= d->params->limit)
                 direct_suspend(rule, d, stopped);
             else if (direct_burst_apart(rule, d)) {

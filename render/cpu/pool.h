@@ -310,5 +310,6 @@ KERNEL struct batch batch_part(const struct batch *batch, uint32_t first, uint32
                           batch->samples + first,
                           batch->checkpoint + first,
                           NULL,
-                          batch->footprints ? batch->footprints + first : NULL};
+                          batch->footprints ? batch->footprints + first : NULL,
+                          batch->may_leave_stragglers};
 }

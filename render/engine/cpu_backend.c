@@ -6,12 +6,12 @@
 #include <assert.h>
 #include <stdlib.h>
 
-enum { SPACE = CPU_BATCH_SIZE + ITEM_MAX_PIXELS };
+enum { SPACE = CPU_LONG_BATCH_SIZE + ITEM_MAX_PIXELS };
 
 void cpu_worker_free(struct cpu_worker *worker)
 {
     batch_free(&worker->space);
-    batch_free(&worker->period_map);
+    batch_free(&worker->inner);
     free(worker->sources);
     free(worker->opened);
     free(worker->chosen);
@@ -47,15 +47,20 @@ static void run_kernel(struct cpu_worker *worker, enum kernel kernel, const stru
         deep_64_last(params, batch, scratch, progress);
 }
 
+static struct batch inner_of(struct cpu_worker *worker)
+{
+    if (!worker->sources) {
+        worker->inner = batch_create(SPACE);
+        worker->sources = allocate(SPACE, sizeof *worker->sources);
+    }
+    return batch_slice(&worker->inner, 0, 0);
+}
+
 static void apply_period_map(struct cpu_worker *worker, const struct plan *plan,
                              const struct batch *batch, struct progress *progress)
 {
-    if (!worker->sources) {
-        worker->period_map = batch_create(SPACE);
-        worker->sources = allocate(SPACE, sizeof *worker->sources);
-    }
     struct params params = period_map_params(&plan->period_map, &plan->params);
-    struct batch inner = worker->period_map;
+    struct batch inner = inner_of(worker);
     period_map_gather(&plan->period_map, &plan->params, batch, &inner, worker->sources);
     run_kernel(worker, KERNEL_DIRECT_64, &params, &inner, progress);
     period_map_scatter(&plan->period_map, batch, &inner, worker->sources);
@@ -158,4 +163,31 @@ void cpu_complete(struct cpu_worker *worker, const struct plan *plan, const stru
         if (batch->samples[i].count >= 0)
             batch->samples[i].count = SAMPLE_FRESH;
     cpu_advance(worker, plan, batch, progress);
+}
+
+bool cpu_pools_stragglers(const struct plan *plan)
+{
+    const int64_t least_limit = 1 << 14;
+    return (plan->kernel == KERNEL_DIRECT_32 || plan->kernel == KERNEL_DIRECT_64) &&
+           plan->params.limit >= least_limit && !channels_any(&plan->study.channels);
+}
+
+void cpu_finish_stragglers(struct cpu_worker *worker, const struct plan *plan,
+                           const struct batch *batch, struct progress *progress)
+{
+    struct batch inner = inner_of(worker);
+    for (uint32_t pixel = 0; pixel < batch->count; pixel++) {
+        if (batch->samples[pixel].count != SAMPLE_PAUSED)
+            continue;
+        inner.points[inner.count] = batch->points[pixel];
+        inner.samples[inner.count] = batch->samples[pixel];
+        inner.checkpoint[inner.count] = batch->checkpoint[pixel];
+        worker->sources[inner.count++] = pixel;
+    }
+    if (inner.count)
+        run_kernel(worker, plan->kernel, &plan->params, &inner, progress);
+    for (uint32_t i = 0; i < inner.count; i++) {
+        batch->samples[worker->sources[i]] = inner.samples[i];
+        batch->checkpoint[worker->sources[i]] = inner.checkpoint[i];
+    }
 }

@@ -68,6 +68,15 @@ struct device {
     void (*destroy)(struct device *device);
 };
 
+enum piece { PIECE_BETWEEN_RUNS, PIECE_FILL, PIECE_SLICE, PIECE_COLLECT };
+
+/* For a benchmark that replays a run as more cores would do it. One thread does all the work, cut
+ * up as for the engine's number of threads, and reports each piece as it ends. */
+struct timekeeper {
+    void (*note)(void *context, enum piece piece);
+    void *context;
+};
+
 struct engine_options {
     enum simd simd;
     int threads; /* 0 for every core */
@@ -84,4 +93,5 @@ struct engine_options {
     /* Told on any thread when a GPU's work moves to the CPU. */
     void (*notice)(void *context, const char *text);
     void *context;
+    const struct timekeeper *timekeeper; /* NULL but in that benchmark */
 };

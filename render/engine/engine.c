@@ -15,6 +15,7 @@ struct engine {
     struct feeders *feeders;
     struct engine_stats stats;
     struct run *run;
+    const struct timekeeper *timekeeper;
     enum simd simd;
     int threads;
     struct cpu_worker workers[];
@@ -28,7 +29,8 @@ struct engine *engine_create(const struct engine_options *options, struct error 
     int threads = options->threads ? options->threads : cpu_count();
     struct engine *engine = allocate(1, sizeof *engine + (size_t)threads * sizeof *engine->workers);
     engine->feeders = feeders;
-    engine->team = team_create(threads, options->interactive);
+    engine->team = team_create(options->timekeeper ? 1 : threads, options->interactive);
+    engine->timekeeper = options->timekeeper;
     engine->planner.team = engine->team;
     engine->simd = simd_choose(options->simd);
     engine->threads = threads;
@@ -102,16 +104,30 @@ static void run_member(void *context, int member)
 bool engine_run(struct engine *engine, const struct plan *plan, const struct work *work,
                 struct progress *progress, struct error *error)
 {
-    struct run run = {plan, work, progress, engine->threads, .began = clock_seconds()};
+    struct run run = {plan,
+                      work,
+                      progress,
+                      engine->threads,
+                      .timekeeper = engine->timekeeper,
+                      .began = clock_seconds()};
     /* A few batches each even out the load. */
     run.batch_size =
-        (uint32_t)CLAMP(work->pixels / (uint64_t)engine->threads / 4, 1, CPU_BATCH_SIZE);
-    if ((work->heeds_proofs || plan->study.channels.cycle) && interior_is_provable(&plan->params))
+        (uint32_t)CLAMP(work->pixels / (uint64_t)engine->threads / 4, 1,
+                        cpu_pools_stragglers(plan) ? CPU_LONG_BATCH_SIZE : CPU_BATCH_SIZE);
+    run.slices =
+        !(work->heeds_proofs || plan->study.channels.cycle) || !interior_is_provable(&plan->params);
+    if (!run.slices)
         run.batch_size = 1;
+    run.whole_cost = work->costs ? 0 : (double)work->items;
+    for (size_t i = 0; work->costs && i < work->items; i++)
+        run.whole_cost += work->costs[i];
+    size_t pieces = MAX(work->items, run.slices ? work->pixels / LEAST_SLICE : 0);
+    if (run.timekeeper)
+        run.timekeeper->note(run.timekeeper->context, PIECE_BETWEEN_RUNS);
     engine->run = &run;
     progress_advance(progress, 0, 0);
     feeders_begin(engine->feeders, &run);
-    team_run(engine->team, (int)MIN((size_t)engine->threads, work->items), run_member, engine);
+    team_run(engine->team, (int)MIN((size_t)engine->threads, pieces), run_member, engine);
     feeders_end(engine->feeders);
     engine->run = NULL;
     engine->stats.samples += run.samples;

@@ -206,7 +206,6 @@ static void serve(struct feeder *f)
     bool ready;
     f->served = f->all->serial;
     f->stop.cancel = false;
-    f->all->queue.is_sharing = true;
     if ((!get_ready(f, &ready, &error) || (ready && !feed(f, &error))) &&
         !error_is_cancellation(&error))
         fail(f, &error);
@@ -308,7 +307,6 @@ struct feeders *feeders_create(const struct engine_options *options, struct erro
     all->options.release_after =
         options->release_after > 0 ? options->release_after : RELEASE_AFTER_SECONDS;
     all->references = 1;
-    all->queue.is_sharing = options->gpu_required;
     all->queue.gpu_required = options->gpu_required;
     all->queue.interactive = options->interactive;
     pthread_mutex_init(&all->queue.lock, NULL);

@@ -62,38 +62,107 @@ static void finish(struct run *run, struct cpu_worker *worker, size_t item,
     run->finished++;
 }
 
-static void advance(struct run *run, struct cpu_worker *worker, const struct batch *batch)
+static void note(const struct run *run, enum piece piece)
+{
+    if (run->timekeeper)
+        run->timekeeper->note(run->timekeeper->context, piece);
+}
+
+/* Returns the seconds that it took. */
+static double advance(struct run *run, struct cpu_worker *worker, const struct batch *batch)
 {
     double began = clock_seconds();
     cpu_advance(worker, run->plan, batch, run->progress);
-    run->cpu_nanoseconds += (uint64_t)(1e9 * (clock_seconds() - began));
+    double seconds = clock_seconds() - began;
+    run->cpu_nanoseconds += (uint64_t)(1e9 * seconds);
     run->cpu_samples += batch->count;
+    note(run, PIECE_SLICE);
+    return seconds;
 }
 
-/* Takes a batch from the queue through the CPU. False if there was none. */
-static bool take_batch(struct run *run, struct cpu_worker *worker)
+/* Does one slice of an offer. It lets go of the lock meanwhile. */
+static void help(struct queue *queue, struct run *run, struct offer *offer,
+                 struct cpu_worker *worker)
 {
+    struct batch slice = offer_take(&run->offers, offer);
+    slice.may_leave_stragglers = offer->batch.may_leave_stragglers;
+    pthread_mutex_unlock(&queue->lock);
+    double seconds = advance(run, worker, &slice);
+    pthread_mutex_lock(&queue->lock);
+    offer->seconds += seconds;
+    if (++offer->done == offer->slices)
+        pthread_cond_broadcast(&queue->changed);
+}
+
+/* Items that go through the CPU together. */
+struct load {
     struct {
         size_t item;
         struct batch part;
     } taken[BATCH_MAX_ITEMS];
-    int items = 0;
-    const struct batch *space = cpu_space(worker);
-    struct batch batch = batch_slice(space, 0, 0);
-    for (size_t item; !has_stopped(run) && batch.count < run->batch_size &&
-                      items < BATCH_MAX_ITEMS && (item = run->next++) < run->work->items;
-         items++) {
-        taken[items].item = item;
-        taken[items].part = batch_slice(space, batch.count, ITEM_MAX_PIXELS);
-        batch.count += fill(run, item, &taken[items].part);
+    int items;
+    struct batch batch;
+    double share; /* of the run's cost */
+};
+
+static void load_up(struct run *run, struct load *load, const struct batch *space)
+{
+    const struct work *work = run->work;
+    double most = full_share(run->workers);
+    load->items = 0;
+    load->batch = batch_slice(space, 0, 0);
+    load->share = 0;
+    for (size_t item;
+         !has_stopped(run) && load->batch.count < run->batch_size && load->share < most &&
+         load->items < BATCH_MAX_ITEMS && (item = run->next++) < work->items;
+         load->items++) {
+        struct batch *part = &load->taken[load->items].part;
+        load->taken[load->items].item = item;
+        *part = batch_slice(space, load->batch.count, ITEM_MAX_PIXELS);
+        load->batch.count += fill(run, item, part);
+        load->share += (work->costs ? work->costs[item] : 1) / run->whole_cost;
     }
-    if (!items)
-        return false;
+}
+
+/* Takes a batch from the queue through the CPU. It lets go of the lock while it works. */
+static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *worker)
+{
+    struct load load;
+    run->filling++;
+    pthread_mutex_unlock(&queue->lock);
+    load_up(run, &load, cpu_space(worker));
     report(run);
-    advance(run, worker, &batch);
-    for (int i = 0; i < items; i++)
-        finish(run, worker, taken[i].item, &taken[i].part);
-    return true;
+    note(run, PIECE_FILL);
+    struct offer offer = {load.batch,
+                          run->slices ? slices_for(load.batch.count, load.share, run->workers) : 1};
+    offer.batch.may_leave_stragglers = run->slices && cpu_pools_stragglers(run->plan) &&
+                                       (offer.slices > 1 || load.batch.count > 2 * CPU_BATCH_SIZE);
+    pthread_mutex_lock(&queue->lock);
+    run->filling--;
+    /* Others are waiting only if there is nothing left to take. */
+    if (has_stopped(run) || run->next >= run->work->items)
+        pthread_cond_broadcast(&queue->changed);
+    if (!load.items)
+        return;
+    offer_post(&run->offers, &offer);
+    while (offer.done < offer.slices) {
+        if (run->offers)
+            help(queue, run, offer.taken < offer.slices ? &offer : offer_choose(run->offers),
+                 worker);
+        else
+            queue_wait(queue, INFINITY);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    if (offer.batch.may_leave_stragglers)
+        cpu_finish_stragglers(worker, run->plan, &load.batch, run->progress);
+    for (int i = 0; i < load.items; i++) {
+        finish(run, worker, load.taken[i].item, &load.taken[i].part);
+        if (run->work->costs)
+            run->work->costs[load.taken[i].item] =
+                (float)(offer.seconds * load.taken[i].part.count / MAX(load.batch.count, 1));
+    }
+    note(run, PIECE_COLLECT);
+    pthread_mutex_lock(&queue->lock);
 }
 
 CLONED static uint32_t count_unfinished(const struct sample *samples, uint32_t count)
@@ -195,6 +264,8 @@ bool queue_fill(struct queue *queue, struct trip *trip, struct device *device, u
          has_room && parcel->count < samples && (number = run->next++) < work->items;) {
         struct parcel_item *item = &parcel->items[parcel->item_count++];
         *item = (struct parcel_item){number};
+        if (work->costs)
+            work->costs[number] = 0;
         if (work->fill) {
             item->batch = batch_slice(&trip->space, filled, ITEM_MAX_PIXELS);
             filled += fill(run, number, &item->batch);
@@ -277,8 +348,6 @@ static bool cpu_should_take(const struct queue *queue, const struct run *run, do
 
 void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
 {
-    while (!queue->is_sharing && take_batch(run, worker))
-        continue;
     pthread_mutex_lock(&queue->lock);
     for (;;) {
         double cpu_pace = 1e-9 * (double)run->cpu_nanoseconds / fmax((double)run->cpu_samples, 1);
@@ -287,9 +356,9 @@ void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
         if (o.due || (o.overdue && is_empty && !queue->gpu_required)) {
             queue_take_from(queue, o.due ? o.due : o.overdue, worker);
         } else if (!is_empty && cpu_should_take(queue, run, cpu_pace, o.gpu_rate)) {
-            pthread_mutex_unlock(&queue->lock);
-            take_batch(run, worker);
-            pthread_mutex_lock(&queue->lock);
+            take_batch(queue, run, worker);
+        } else if (run->offers) {
+            help(queue, run, offer_choose(run->offers), worker);
         } else if (is_empty && !o.is_out) {
             break;
         } else {

@@ -1,11 +1,13 @@
 /* The one queue of items that the CPU's threads and every GPU take from, each at its own pace.
  *
  * A GPU takes a parcel of many items, and any thread collects them when it comes back. No run waits
- * for a slow GPU: once the queue is empty, the CPU takes items back out of the parcel. */
+ * for a slow GPU: once the queue is empty, the CPU takes items back out of the parcel. Its
+ * threads then help each other too, with slices of the batches that are left. */
 #pragma once
 
 #include "render/engine/cpu_backend.h"
 #include "render/engine/device.h"
+#include "render/engine/offers.h"
 
 #include <pthread.h>
 
@@ -28,6 +30,9 @@ struct run {
     struct progress *progress;
     int workers;
     uint32_t batch_size;
+    bool slices;       /* dear batches may be cut up */
+    double whole_cost; /* of the work's items */
+    const struct timekeeper *timekeeper;
     double began;
     atomic_size_t next, finished; /* items */
     _Atomic uint64_t samples, cpu_nanoseconds, cpu_samples;
@@ -35,7 +40,8 @@ struct run {
     struct error failure; /* written by the thread that set that */
 
     /* Under the queue's lock. */
-    int filling;  /* feeders that are taking items */
+    struct offer *offers;
+    int filling;  /* threads that are taking items, which others may then help with */
     int guests;   /* feeders that are otherwise using the run */
     int declined; /* feeders that will take no part */
     bool has_parcels;
@@ -44,8 +50,7 @@ struct run {
 struct queue {
     pthread_mutex_t lock; /* guards the rest, and the trips */
     pthread_cond_t changed;
-    struct run *run;        /* NULL between runs */
-    atomic_bool is_sharing; /* some GPU has been asked to take part; until then no lock is needed */
+    struct run *run; /* NULL between runs */
     bool gpu_required, interactive;
     int device_count;
     struct trip *trips[2 * MAX_DEVICES];

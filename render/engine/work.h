@@ -29,6 +29,10 @@ struct work {
     /* It matters which samples are proved interior, and which only reach the limit. Proofs are
      * shared within a batch, so each item is then a batch, at any thread count. */
     bool heeds_proofs;
+    /* By item, or NULL if they are thought alike: what each should cost, in any unit and above 0. A
+     * dear one is cut into slices for idle threads. The run leaves here the seconds that the CPU
+     * took, or 0. */
+    float *costs;
 };
 
 /* Fills a batch with an item of either kind, and returns its count. */

@@ -87,6 +87,9 @@ struct batch {
     struct checkpoint *checkpoint;
     struct statistics *statistics; /* written only if the plan asks for some */
     struct footprints *footprints; /* for those; NULL if the kernel is to leave none */
+    /* A few slow pixels cost as much as many. So the CPU's direct kernel may leave them paused, for
+     * the caller to put with others. */
+    bool may_leave_stragglers;
 };
 
 /* What is wanted besides counts. Each costs time. */

@@ -144,6 +144,25 @@ static struct plan_request plan_request_of(const struct explorer *e)
     return request;
 }
 
+/* Runs the pass in hand, expecting each tile to cost in proportion to what it has so far; or if the
+ * pass is `deeper`, to its open pixels. */
+static bool run_turns(struct explorer *e, bool deeper)
+{
+    float *costs = allocate(e->turn_count, sizeof *costs);
+    for (size_t i = 0; i < e->turn_count; i++) {
+        const struct tile *tile = e->cover.tiles[e->turns[i].index];
+        costs[i] = deeper ? (float)tile->unfinished + 1 : tile->seconds + 1e-9F;
+    }
+    struct work work = {
+        e->turn_count, e->turn_count * (uint64_t)(e->side * e->side), e, fill_turn, collect_turn,
+        .costs = costs};
+    bool done = engine_run(e->engine, &e->plan, &work, &e->progress, &e->error);
+    for (size_t i = 0; done && i < e->turn_count; i++)
+        e->cover.tiles[e->turns[i].index]->seconds += costs[i];
+    free(costs);
+    return done;
+}
+
 /* Brings every tile of the view to this side and the limit in hand. With `show_each`, each tile
  * goes into the snapshot on show as it is finished, so that snapshot must be of this view. */
 static bool pass(struct explorer *e, int side, bool show_each)
@@ -162,8 +181,6 @@ static bool pass(struct explorer *e, int side, bool show_each)
         return progress_check(&e->progress, &e->error);
 
     qsort(e->turns, e->turn_count, sizeof *e->turns, compare_turns);
-    struct work work = {e->turn_count, e->turn_count * (uint64_t)(side * side), e, fill_turn,
-                        collect_turn};
     if (!engine_plan(e->engine, &e->plan, &e->request.scene, plan_request_of(e), &e->progress,
                      &e->error))
         return false;
@@ -171,7 +188,8 @@ static bool pass(struct explorer *e, int side, bool show_each)
     if (side >= CELL_SAMPLES)
         plan_use_series(&e->plan, (struct point){first.x - 0.5, first.y - 0.5},
                         TILE_SIDE * CELL_SAMPLES / side);
-    return engine_run(e->engine, &e->plan, &work, &e->progress, &e->error);
+    const struct image *known = e->cover.tiles[e->turns[0].index]->plain.whole;
+    return run_turns(e, known && known->side >= side);
 }
 
 /* Reads the tone from the samples in view on a grid of this side, and keeps them. */

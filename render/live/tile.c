@@ -1,5 +1,7 @@
 #include "render/live/tile.h"
 
+#include "render/cpu/series.h"
+
 #include <stdlib.h>
 
 /* Below this limit, taking an open pixel's steps again costs less than keeping its checkpoint. */
@@ -150,8 +152,11 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
     grid->skipped = false;
     uint32_t count = 0;
     double step = sample_step(side), first = first_sample(side);
-    for (int y = 0; y < side; y++)
-        for (int x = 0; x < side; x++) {
+    /* Cell by cell, so that a slice of the batch needs few series. */
+    int cell = MIN(side, CELL_SAMPLES), across = side / cell;
+    for (int row = 0; row < side * across; row++) {
+        int left = row / cell % across * cell, y = row / side * cell + row % cell;
+        for (int x = left; x < left + cell; x++) {
             int64_t state = image->samples[y * side + x].count;
             grid->skipped |= state == SAMPLE_LIMIT && restarts == SAMPLE_PAUSED;
             if (state > restarts)
@@ -160,6 +165,7 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
                 (struct point){origin.x + first + x * step, origin.y + first + y * step};
             batch->samples[count++].count = SAMPLE_FRESH;
         }
+    }
     for (uint32_t i = 0; resumes && i < tile->open_count; i++, count++) {
         const struct open_pixel *open = &tile->open[i];
         uint32_t x = open->pixel % TILE_SIDE, y = open->pixel / TILE_SIDE;
@@ -199,6 +205,7 @@ void tile_collect(struct tile *tile, int side, struct point origin, const struct
     }
     if (grid == &tile->fine)
         return;
+    tile->unfinished = unfinished;
     if (grid->skipped || plan->params.limit < LEAST_LIMIT_TO_KEEP) {
         forget_checkpoints(tile);
         return;

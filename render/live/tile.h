@@ -40,6 +40,9 @@ struct tile {
     struct open_pixel *open; /* all of the plain grid's, or none: those start again instead */
     uint32_t open_count;
     uint64_t lineage; /* of their checkpoints */
+    /* For judging what its next pass will cost. */
+    uint32_t unfinished; /* samples that the last left for a higher limit */
+    float seconds;       /* that they have all taken */
 };
 
 void tile_free(struct tile *tile);

@@ -107,7 +107,7 @@ int main(int count, char **words)
         {"memory", bench_memory},         {"poster", bench_poster},     {"rates", bench_rates},
         {"formulas", bench_formulas},     {"programs", bench_programs}, {"folds", bench_folds},
         {"colourings", bench_colourings}, {"gpu", bench_gpu},           {"latency", bench_latency},
-        {"video", bench_video},           {"window", bench_window}};
+        {"video", bench_video},           {"window", bench_window},     {"cores", bench_cores}};
     int first = count > 2 && !strcmp(words[1], "--deep") ? 3 : 1;
     for (size_t s = 0; s < COUNT_OF(sections); s++) {
         bool wanted = first == count;

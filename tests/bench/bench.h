@@ -20,6 +20,7 @@ void bench_rates(const char *deep);
 void bench_formulas(const char *deep);
 void bench_programs(const char *deep);
 void bench_folds(const char *deep);
+void bench_cores(const char *deep);
 void bench_gpu(const char *deep);
 void bench_latency(const char *deep);
 struct bench_counts {

@@ -1,4 +1,5 @@
 /* Threads, mirroring, the automatic limit, and the time remaining. */
+#include "render/engine/offers.h"
 #include "render/engine/region.h"
 #include "render/engine/survey.h"
 #include "tests/support/oracle.h"
@@ -47,6 +48,8 @@ TEST(counts_are_the_same_however_the_work_is_shared)
         scene_make(FORMULA_MANDELBROT, "-0.75", "0.25", "1.25", 150, 100, 500),
         scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-8", 150, 100,
                    1500),
+        /* This one has stragglers. */
+        scene_make(FORMULA_MANDELBROT, "-0.7463", "0.1102", "0.005", 150, 100, 20000),
         scene_make(FORMULA_SHIP, "-1.75", "-0.03", "0.04", 150, 100, 500),
         scene_make(FORMULA_MANDELBROT, "-0.7436438870371587", "0.131825904205312", "1e-13", 150,
                    100, 6000),
@@ -63,6 +66,28 @@ TEST(counts_are_the_same_however_the_work_is_shared)
         free(alone);
         scene_destroy(scenes[s]);
     }
+}
+
+TEST(the_slices_of_an_offer_cover_it_once)
+{
+    random_seed(5);
+    struct batch batch = batch_create(ITEM_MAX_PIXELS);
+    for (int round = 0; round < 200; round++) {
+        uint32_t count = 1 + (uint32_t)random_below(ITEM_MAX_PIXELS), covered = 0;
+        struct offer offer = {batch_slice(&batch, 0, count),
+                              slices_for(count, random_between(0, 1), 1 + random_below(64))};
+        struct offer *list = NULL;
+        for (offer_post(&list, &offer); list;) {
+            struct batch slice = offer_take(&list, offer_choose(list));
+            assert_ptr_equal(slice.samples, batch.samples + covered);
+            assert_true(slice.count >= MIN(count, LEAST_SLICE));
+            covered += slice.count;
+        }
+        assert_int_equal(covered, count);
+    }
+    /* A tile that is half of a run keeps 32 threads busy. */
+    assert_in_range(slices_for(128 * 128, 0.5, 32), 32, 256);
+    batch_free(&batch);
 }
 
 TEST(rows_are_mirrored_only_where_they_really_mirror)
@@ -232,6 +257,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(counts_are_the_same_however_the_work_is_shared),
+        cmocka_unit_test(the_slices_of_an_offer_cover_it_once),
         cmocka_unit_test(rows_are_mirrored_only_where_they_really_mirror),
         cmocka_unit_test(mirrored_samples_are_those_of_their_own_points),
         cmocka_unit_test(the_automatic_limit_leaves_no_blob),

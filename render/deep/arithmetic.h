@@ -3,6 +3,7 @@
 #pragma once
 
 #include "render/base/cores.h"
+#include "render/base/team.h"
 #include "render/formula/recurrence.h"
 
 /* An orbit must be left once it escapes, or a part of z passes this: its square has to fit a
@@ -18,7 +19,8 @@ struct precise_request {
     const struct decimal *start, *c; /* pairs; with no start, z begins at 0 */
     int64_t most_bits;               /* after the point, that any step will ask for */
     enum simd simd;
-    int line; /* of a hybrid, to take first */
+    int line;          /* of a hybrid, to take first */
+    struct team *team; /* that may share a long step, and is otherwise idle then; or NULL */
 };
 
 /* Each way begins its own struct with this. */

@@ -5,6 +5,17 @@
 
 _Static_assert(GMP_NUMB_BITS == 64, "fixed point assumes 64-bit limbs");
 
+/* a^2, right from limb count - 1 up. The lowest third of a matters only against its highest, which
+ * saves a third of the work. So it is two products, which may be taken on different threads. */
+struct square {
+    const mp_limb_t *a;
+    mp_size_t count, low;       /* limbs of a, and of its lowest third */
+    mp_limb_t *product, *cross; /* the first is twice as long as a number */
+};
+
+/* With fewer limbs, the extra calls would cost what they save; and so would waking a thread. */
+enum { SHORT_SQUARE_LIMBS = 14, SHARED_LIMBS = 400 };
+
 /* A number has `size` limbs. The top one is the whole part, and a step at lower precision uses the
  * top `used` of them. c has only zeros below its top `c_used`. */
 struct limbs {
@@ -12,9 +23,10 @@ struct limbs {
     mp_size_t size, used, c_used;
     mp_limb_t *magnitude[2];
     bool negative[2];
-    mp_limb_t *addend[2];  /* c, in two's complement */
-    mp_limb_t *squares[3]; /* twice as long */
-    mp_limb_t *sum, *scratch;
+    mp_limb_t *addend[2]; /* c, in two's complement */
+    mp_limb_t *sum;
+    struct square squares[3]; /* of x, y and their sum */
+    struct team *team;
 };
 
 static mp_size_t limbs_for(int64_t bits)
@@ -48,11 +60,12 @@ static struct precise *create(const struct precise_request *request, mpfr_t z[2]
 {
     struct limbs *p = allocate(1, sizeof *p);
     mp_size_t size = p->size = limbs_for(request->most_bits);
-    mp_limb_t *limbs = allocate(12 * (size_t)size, sizeof *limbs);
+    mp_limb_t *limbs = allocate(14 * (size_t)size, sizeof *limbs);
     for (int i = 0; i < 3; i++)
-        p->squares[i] = limbs + 2 * size * i;
+        p->squares[i] =
+            (struct square){.product = limbs + 2 * size * i, .cross = limbs + (11 + i) * size};
     p->sum = limbs + 6 * size;
-    p->scratch = limbs + 11 * size;
+    p->team = request->team;
     for (int i = 0; i < 2; i++) {
         p->magnitude[i] = limbs + (7 + i) * size;
         p->addend[i] = limbs + (9 + i) * size;
@@ -67,35 +80,38 @@ static struct precise *create(const struct precise_request *request, mpfr_t z[2]
 
 static void destroy(struct precise *precise)
 {
-    free(((struct limbs *)precise)->squares[0]);
+    free(((struct limbs *)precise)->squares[0].product);
     free(precise);
 }
 
-/* a^2, right from limb count - 1 up. The lowest third of a matters only against its highest, which
- * saves a third of the work. Below this many limbs, the extra calls would cost as much. */
-enum { SHORT_SQUARE_LIMBS = 14 };
-
-static void square_top(mp_limb_t *product, const mp_limb_t *a, mp_size_t count, mp_limb_t *scratch)
+static void square_begin(struct square *s, const mp_limb_t *a, mp_size_t count)
 {
-    mp_size_t low = count < SHORT_SQUARE_LIMBS ? 0 : (count - 2) / 3, top = low + 2;
-    mpn_sqr(product + 2 * low, a + low, count - low);
-    if (!low)
-        return;
-    mp_limb_t *at = product + count - top, *above = at + top + low;
-    mpn_mul(scratch, a + count - top, top, a, low);
-    mpn_add_1(above, above, product + 2 * count - above, mpn_addmul_1(at, scratch, top + low, 2));
+    s->a = a;
+    s->count = count - (a[count - 1] == 0); /* most iterates are below 1, which saves a limb */
+    s->low = s->count < SHORT_SQUARE_LIMBS ? 0 : (s->count - 2) / 3;
 }
 
-/* Returns the limbs of a^2 that line up with a. */
-static mp_limb_t *fixed_square(const struct limbs *p, int which, const mp_limb_t *a)
+/* One of the six products of three squares. The longer ones come first. */
+static void take_product(void *context, size_t i)
 {
-    mp_limb_t *product = p->squares[which];
-    mp_size_t count = p->used;
-    bool fraction = a[count - 1] == 0; /* most iterates are below 1, which saves a limb */
-    square_top(product, a, count - fraction, p->scratch);
-    if (fraction)
-        product[2 * count - 2] = 0;
-    return product + count - 1;
+    const struct square *s = (const struct square *)context + i % 3;
+    if (i < 3)
+        mpn_sqr(s->product + 2 * s->low, s->a + s->low, s->count - s->low);
+    else if (s->low)
+        mpn_mul(s->cross, s->a + s->count - s->low - 2, s->low + 2, s->a, s->low);
+}
+
+/* Returns the limbs of a^2 that line up with a, which has `count`. */
+static mp_limb_t *square_finish(const struct square *s, mp_size_t count)
+{
+    if (s->low) {
+        mp_limb_t *at = s->product + s->count - s->low - 2, *above = at + 2 * s->low + 2;
+        mpn_add_1(above, above, s->product + 2 * s->count - above,
+                  mpn_addmul_1(at, s->cross, above - at, 2));
+    }
+    if (s->count < count)
+        s->product[2 * count - 2] = 0;
+    return s->product + count - 1;
 }
 
 static void step(struct precise *precise, struct folded_power line, int64_t bits)
@@ -110,8 +126,13 @@ static void step(struct precise *precise, struct folded_power line, int64_t bits
     p->used = count;
 
     mpn_add_n(p->sum, x, y, count);
-    mp_limb_t *xx = fixed_square(p, 0, x), *yy = fixed_square(p, 1, y);
-    mp_limb_t *cross = fixed_square(p, 2, p->sum);
+    square_begin(&p->squares[0], x, count);
+    square_begin(&p->squares[1], y, count);
+    square_begin(&p->squares[2], p->sum, count);
+    team_for_each(count < SHARED_LIMBS ? NULL : p->team, 6, take_product, p->squares);
+    mp_limb_t *xx = square_finish(&p->squares[0], count),
+              *yy = square_finish(&p->squares[1], count);
+    mp_limb_t *cross = square_finish(&p->squares[2], count);
     mpn_sub_n(cross, cross, xx, count);
     mpn_sub_n(cross, cross, yy, count); /* 2|xy| */
 

@@ -232,9 +232,9 @@ static bool leg_extend(struct reference *r, struct leg *leg, int64_t limit,
     struct follower *f = leg->follower;
     double reach = END_REACH * view_corner(&r->scene);
     if (!leg->length)
-        f->precise = precise_create(&(struct precise_request){&r->traits, r->scene.escape_radius,
-                                                              f->start, f->c, f->most_bits,
-                                                              r->request.simd, leg->first_line});
+        f->precise = precise_create(&(struct precise_request){
+            &r->traits, r->scene.escape_radius, f->start, f->c, f->most_bits, r->request.simd,
+            leg->first_line, r->request.team});
     while (!leg->ended && leg->length <= limit) {
         uint32_t before = leg->length;
         make_room(r, leg);

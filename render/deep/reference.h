@@ -4,6 +4,7 @@
 #pragma once
 
 #include "render/base/cores.h"
+#include "render/base/team.h"
 #include "render/deep/growth.h"
 #include "render/deep/leg.h"
 #include "render/scene/scene.h"
@@ -13,6 +14,7 @@ struct reference_request {
     bool narrow;    /* its rare steps include all that floats do not describe */
     enum simd simd;
     int64_t most_bytes; /* with its tables */
+    struct team *team;  /* as in struct precise_request */
 };
 
 struct reference {

@@ -111,7 +111,8 @@ static void choose_reference(struct planner *planner, const struct scene *scene,
                              .spare_bits = request->exploring && !scene->julia ? FARTHEST_BITS : 4,
                              .narrow = narrow,
                              .simd = request->simd,
-                             .most_bytes = request->most_bytes});
+                             .most_bytes = request->most_bytes,
+                             .team = planner->team});
 }
 
 static bool tables_serve(const struct tables *tables, const struct tables_request *wanted,

@@ -2,6 +2,8 @@
 #include "render/deep/precise.h"
 #include "tests/support/support.h"
 
+static struct team *team;
+
 static char *random_decimal(int digits)
 {
     char *text = allocate((size_t)digits + 4, 1);
@@ -42,7 +44,7 @@ static int check_orbit(const struct scene *scene, const struct decimal *start, i
 {
     struct traits traits = scene_traits(scene);
     struct precise *p = precise_create(&(struct precise_request){
-        &traits, scene->escape_radius, start, scene->center, most_bits, simd});
+        &traits, scene->escape_radius, start, scene->center, most_bits, simd, .team = team});
     mpfr_t z[2], got;
     mpfr_inits(z[0], z[1], got, NULL);
     int step = 0;
@@ -137,5 +139,8 @@ int main(void)
         cmocka_unit_test(orbits_that_start_short_keep_their_bits),
         cmocka_unit_test(the_largest_digits_do_not_overflow_a_column),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    team = team_create(3, false);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    team_destroy(team);
+    return failures;
 }

@@ -8,8 +8,8 @@ add_library(fringe_render STATIC
   scene/check.c scene/scene.c scene/view.c
   cpu/assembler.c cpu/cycles.c cpu/interior.c cpu/kernels.c cpu/laps.c
   cpu/native.c cpu/retrace_deep.c cpu/scalar.c cpu/series.c cpu/walker.c
-  deep/cruise.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c deep/minibrot.c
-  deep/misiurewicz.c deep/period_map.c deep/search.c
+  deep/bla.c deep/cruise.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
+  deep/minibrot.c deep/misiurewicz.c deep/period_map.c deep/search.c
   deep/precise.c deep/program_bla.c deep/program_reference.c deep/reference.c deep/store.c
   deep/tables.c deep/words.c
   engine/cpu_backend.c engine/engine.c engine/feeders.c engine/glitches.c engine/limit.c

@@ -50,7 +50,9 @@ static bool is_ordinary(const struct bounds *b, double x, double y)
 
 bool cruise_can_begin(const struct scene *scene, const struct traits *traits, const struct leg *leg)
 {
-    if (leg->length <= CRUISE_STEPS || leg->powers)
+    /* A spread that has cancelled to nothing is no unit for the source. */
+    const struct follower *f = leg->follower;
+    if (leg->length <= CRUISE_STEPS || leg->powers || f->source.exponent > f->spread.exponent + 100)
         return false;
     struct bounds b = bounds_of_iterates(scene, traits);
     return is_ordinary(&b, leg->orbit[leg->length - 1][0], leg->orbit[leg->length - 1][1]);

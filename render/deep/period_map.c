@@ -117,7 +117,7 @@ static bool period_map_try(struct period_map *map, const struct tables *tables,
 
     map->to_z = matrix_invert(a);
     struct floatexp largest = floatexp_times(complex_abs(map->to_z), LEAVING);
-    const struct error_bound *error_bound = &tables->error_bounds[map->bla];
+    const struct error_bound *error_bound = &tables->first.error_bounds[map->bla];
     double load = floatexp_double(floatexp_add(
         floatexp_multiply(error_bound->delta,
                           floatexp_add(floatexp_multiply(largest, largest), tables->request.reach)),
@@ -157,7 +157,7 @@ struct period_map period_map_find(const struct tables *tables, const struct para
                                   double reach, int oversample)
 {
     bool possible = params_are_quadratic(deep) && !deep->julia && !(deep->outputs & OUTPUT_LAST);
-    for (int bla = 0; possible && bla < tables->error_bound_count; bla++) {
+    for (int bla = 0; possible && bla < tables->first.count; bla++) {
         struct period_map map = {.bla = bla};
         if (period_map_try(&map, tables, deep, reach, oversample))
             return map;

@@ -1,17 +1,8 @@
 /* The stations and BLA steps that let pixels skip along a reference orbit (see contract.h). */
 #pragma once
 
-#include "render/base/team.h"
+#include "render/deep/bla.h"
 #include "render/deep/reference.h"
-
-/* A BLA step's linear map holds while delta |its delta| + c |the pixel's c| < 1. That sum bounds
- * the relative size of every term it dropped, in units of the tolerance. */
-struct error_bound {
-    struct floatexp delta, c;
-    struct floatexp bent; /* in place of the first, for a step that takes its bend */
-};
-
-enum { MAX_FIRST_BLA_STEPS = 128 };
 
 /* What tables are made for. */
 struct tables_request {
@@ -28,9 +19,7 @@ struct tables {
     double (*joined)[2]; /* several legs, end to end; a single one is borrowed */
     uint64_t serial;     /* no other tables in this process have it */
     uint64_t lineage;    /* tables with the same agree on every station that both have */
-    /* Of the BLA steps from the first station. */
-    struct error_bound error_bounds[MAX_FIRST_BLA_STEPS];
-    int error_bound_count;
+    struct first_bla_steps first;
 };
 
 /* `before` is NULL, or earlier tables of the same reference. If it can, it keeps their stations and

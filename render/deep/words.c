@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { WORD_BITS = 60, MAX_WORDS = 16, LEAST_SQUARED = 7 };
+enum { WORD_BITS = 60, LEAST_WORDS = 3, MAX_WORDS = 16, LEAST_SQUARED = 7 };
 
 __extension__ typedef __int128 column;
 
@@ -42,7 +42,7 @@ static void words_from_mpfr(int64_t *words, int size, mpfr_t value)
 static struct precise *create(const struct precise_request *request, mpfr_t z[2], mpfr_t c[2])
 {
     struct words *w = allocate(1, sizeof *w);
-    w->size = w->used = words_for(MAX(request->most_bits, 64));
+    w->size = w->used = MAX(words_for(request->most_bits), LEAST_WORDS);
     for (int i = 0; i < 2; i++) {
         words_from_mpfr(w->z[i], w->size, z[i]);
         words_from_mpfr(w->c[i], w->size, c[i]);
@@ -159,7 +159,8 @@ static void get_plain(const struct precise *p, double z[2])
 static void step(struct precise *p, struct folded_power line, int64_t bits)
 {
     struct words *w = (struct words *)p;
-    int sign = 1, count = CLAMP(words_for(bits), 3, w->size);
+    int sign = 1, count = MIN(words_for(bits), w->size);
+    count = CLAMP(count, LEAST_WORDS, MAX_WORDS);
     for (int i = 0; line.before && i < 2; i++)
         sign *= fold_sign(line.before, i, line.before & FOLD_ABS && get(p, i).mantissa < 0);
     for (int i = 0; sign < 0 && i < count; i++)

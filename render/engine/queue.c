@@ -90,7 +90,7 @@ static void help(struct queue *queue, struct run *run, struct offer *offer,
     double seconds = advance(run, worker, &slice);
     pthread_mutex_lock(&queue->lock);
     offer->seconds += seconds;
-    if (++offer->done == offer->slices)
+    if (++offer->done == offer->slices && offer->slices > 1)
         pthread_cond_broadcast(&queue->changed);
 }
 

@@ -153,7 +153,7 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
     uint32_t count = 0;
     double step = sample_step(side), first = first_sample(side);
     /* Cell by cell, so that a slice of the batch needs few series. */
-    int cell = MIN(side, CELL_SAMPLES), across = side / cell;
+    int cell = CLAMP(side, 1, CELL_SAMPLES), across = side / cell;
     for (int row = 0; row < side * across; row++) {
         int left = row / cell % across * cell, y = row / side * cell + row % cell;
         for (int x = left; x < left + cell; x++) {

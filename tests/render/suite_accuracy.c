@@ -113,7 +113,7 @@ TEST(random_descents_match_mpfr)
         struct scene *scene = random_fractal(rounds < 24 ? 5 * round : round);
         for (int step = 0; step < 44; step++) {
             if (step % 4 == 0) {
-                check_pixels(scene, 12, 12);
+                check_pixels(scene, 12, 18);
                 views++;
                 deep_views += scene->radius.exponent < -45;
             }

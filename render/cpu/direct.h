@@ -72,7 +72,7 @@ KERNEL void direct_step(struct rule rule, struct orbit *orbit, cplx c, struct st
     cplx z = orbit->z, square = cplx_multiply(z, z);
     cplx factor = cplx_fma(k.quartic, square, cplx_of(1, 0));
     /* Far out, where the step means nothing, it must not bring an escaped orbit back. */
-    factor.re = real_max(factor.re, real_of(0.5));
+    factor.re = real_max(factor.re, real_of((scalar)0.5));
     orbit->z = cplx_fma(square, factor, c);
     if (rule.slopes) {
         cplx gain = cplx_multiply(z, cplx_fma(factor, cplx_of(4, 0), cplx_of(-2, 0)));

@@ -113,7 +113,7 @@ static bool run_period(struct search *s, const struct orbits *orbits, int64_t bi
             precise_step(orbits->each[i], CLAMP(bits - grown + 32, 64, bits));
         if (step == s->trial.period)
             return true;
-        struct floatexp z[2];
+        struct floatexp z[2] = {0};
         for (int i = orbits->count - 1; i >= 0; i--) {
             precise_get(orbits->each[i], z);
             if (has_run_away(z))

@@ -111,7 +111,7 @@ static bool upload_deep(struct card *card, const struct tables *tables, struct p
     const struct table list[MAX_TABLES] = {
         {t->orbit, tables->orbit_length, 2 * sizeof *t->orbit, 2},
         {t->stations, tables->station_count, sizeof *t->stations, 3},
-        {t->bla_steps, tables->bla_count, sizeof *t->bla_steps, 8},
+        {t->bla_steps, 2 * (size_t)tables->station_count, sizeof *t->bla_steps, 8},
         {t->powers, t->powers ? tables->orbit_length : 0, sizeof *t->powers, 2}};
     void *at[MAX_TABLES];
     bool done = upload_tables(card, list, at, progress, error);
@@ -167,6 +167,7 @@ struct params card_params(const struct card *card, const struct stage *stage)
     p.deep.stations = at->deep.stations;
     p.deep.bla_steps = at->deep.bla_steps;
     p.deep.bends = NULL;
+    p.deep.details = NULL;
     p.deep.powers = at->deep.powers;
     p.program = at->program;
     p.native = NULL;

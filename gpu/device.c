@@ -14,22 +14,24 @@ struct gpu {
     unsigned checked; /* a bit for each kernel that has agreed with the CPU */
     struct route route;
 
-    /* For a plan of its own, in a form that floats can take. */
-    bool wants_narrow;
+    /* For a plan of its own: in a form that floats can take, or with tables that are not thin. */
+    bool wants_own;
     struct scene scene;
     struct plan_request request;
     struct planner planner;
-    struct plan narrow;
+    struct plan own;
 };
 
 static void accept_plan(struct device *device, const struct plan *plan)
 {
     struct gpu *gpu = (struct gpu *)device;
     gpu->route = route_of(gpu->card.driver, plan, 32);
-    if ((gpu->wants_narrow = route_wants_narrow(gpu->card.driver, plan))) {
+    bool narrow = route_wants_narrow(gpu->card.driver, plan);
+    if ((gpu->wants_own = narrow || plan->params.deep.details)) {
         scene_copy(&gpu->scene, plan->scene);
         gpu->request = plan->request;
-        gpu->request.narrow = true;
+        gpu->request.narrow = narrow;
+        gpu->request.for_gpu = true;
     }
 }
 
@@ -44,10 +46,10 @@ static bool prepare(struct device *device, bool *able, struct progress *progress
 {
     struct gpu *gpu = (struct gpu *)device;
     /* If that plan is too large, the first one stands. */
-    if (gpu->wants_narrow &&
-        plan_make(&gpu->narrow, &gpu->planner, &gpu->scene, &gpu->request, progress, error)) {
-        struct route narrow = route_of(gpu->card.driver, &gpu->narrow, 32);
-        route_improve(&gpu->route, &narrow);
+    if (gpu->wants_own &&
+        plan_make(&gpu->own, &gpu->planner, &gpu->scene, &gpu->request, progress, error)) {
+        struct route own = route_of(gpu->card.driver, &gpu->own, 32);
+        route_improve(&gpu->route, &own);
     }
     *able = gpu->route.count > 0;
     return progress_check(progress, error) &&
@@ -58,7 +60,7 @@ static bool load(struct device *device, const struct plan *plan, struct progress
                  struct error *error)
 {
     struct gpu *gpu = (struct gpu *)device;
-    return card_load_tables(&gpu->card, &gpu->route, gpu->route.uses_narrow ? &gpu->narrow : plan,
+    return card_load_tables(&gpu->card, &gpu->route, gpu->route.uses_own_plan ? &gpu->own : plan,
                             progress, error);
 }
 

@@ -49,7 +49,7 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
     if (program)
         route.program_length = program->steps[0].end - program->steps[0].begin;
     if ((plan->kernel != KERNEL_DIRECT_32 && !floats && !driver->has_doubles) ||
-        (program && program->register_count > GPU_MAX_REGISTERS))
+        plan->params.deep.details || (program && program->register_count > GPU_MAX_REGISTERS))
         return route;
     if (plan->kernel == KERNEL_DEEP_64)
         add_deep(&route, plan, floats, least_bits == 32);
@@ -60,17 +60,17 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
     return route;
 }
 
-void route_improve(struct route *route, const struct route *narrow)
+void route_improve(struct route *route, const struct route *own)
 {
-    if (!narrow->count || narrow->stages[narrow->count - 1].entry != ENTRY_DEEP_48)
+    if (!own->count || (route->count && own->stages[own->count - 1].entry != ENTRY_DEEP_48))
         return;
     /* Where it has the bits, float-float is quicker with no reference. */
     bool is_direct = route->count && route->stages->entry == ENTRY_DIRECT_48;
-    if (is_direct && narrow->stages->entry != ENTRY_DEEP_32)
+    if (is_direct && own->stages->entry != ENTRY_DEEP_32)
         return;
     struct stage direct = route->stages[0];
-    *route = *narrow;
-    route->uses_narrow = true;
+    *route = *own;
+    route->uses_own_plan = true;
     if (is_direct)
         route->stages[1] = direct;
 }

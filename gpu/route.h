@@ -16,7 +16,7 @@ struct route {
     struct stage stages[2];
     int count; /* 0 if the GPU cannot do the plan */
     struct period_map period_map;
-    bool uses_narrow;   /* the tables are the narrow plan's */
+    bool uses_own_plan; /* the tables are those of the GPU's own plan */
     double stretch;     /* of a pixel's longer side, against params->pixel */
     int program_length; /* of a step, if there is a program */
 };
@@ -26,7 +26,7 @@ bool route_wants_narrow(const struct driver *driver, const struct plan *plan);
 /* Of one plan, as the GPU would do it if it had no other. `least_bits` is 32, or more to pass over
  * the number types that only stand in for doubles. */
 struct route route_of(const struct driver *driver, const struct plan *plan, int least_bits);
-/* Takes what is better from the narrow plan's route. */
-void route_improve(struct route *route, const struct route *narrow);
+/* Takes what is better from the route of the GPU's own plan. */
+void route_improve(struct route *route, const struct route *own);
 /* A bit for each entry that it launches. */
 unsigned route_entries(const struct route *route);

@@ -2,16 +2,16 @@ pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr gmp)
 
 add_library(fringe_render STATIC
   base/base.c base/cgroup.c base/cores.c base/decimal.c base/executable.c base/folders.c
-  base/progress.c base/ram.c base/team.c
+  base/progress.c base/ram.c base/sparse.c base/team.c
   formula/catalogue.c formula/codegen.c formula/compile.c formula/compile_deep.c formula/evaluator.c
   formula/folds.c formula/graph.c formula/operations.c formula/parser.c formula/recurrence.c
   scene/check.c scene/scene.c scene/view.c
   cpu/assembler.c cpu/cycles.c cpu/interior.c cpu/kernels.c cpu/laps.c
   cpu/native.c cpu/retrace_deep.c cpu/scalar.c cpu/series.c cpu/walker.c
-  deep/bla.c deep/cruise.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
+  deep/bla.c deep/cruise.c deep/details.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
   deep/minibrot.c deep/misiurewicz.c deep/period_map.c deep/search.c
   deep/precise.c deep/program_bla.c deep/program_reference.c deep/reference.c deep/store.c
-  deep/tables.c deep/words.c
+  deep/stations.c deep/tables.c deep/thin.c deep/words.c
   engine/cpu_backend.c engine/engine.c engine/feeders.c engine/glitches.c engine/limit.c
   engine/offers.c engine/parcel_proofs.c engine/plan.c engine/plan_deep.c engine/planner.c engine/queue.c
   engine/region.c engine/survey.c engine/trace.c engine/work.c

@@ -139,7 +139,7 @@ KERNEL struct cohort *deep_cohort_at(struct deep *d, uint32_t station)
     int low = 0;
     for (int high = d->height; low < high;) {
         int middle = (low + high) / 2;
-        if (d->stack[middle].station > station)
+        if (d->stations[d->stack[middle].station].step > d->stations[station].step)
             low = middle + 1;
         else
             high = middle;

@@ -133,7 +133,7 @@ KERNEL double deep_visit(struct rule rule, struct deep *d)
     double work = PRICE_OF_STATION * (d->live->count - cohort.begin + 8);
     struct range range = deep_arrive(rule, d, cohort);
     int begin = cohort.begin;
-    for (uint32_t index = station->bla; begin < d->live->count; index++) {
+    for (uint32_t from = cohort.station, index = station->bla; begin < d->live->count;) {
         const struct bla *bla = d->params->deep.bla_steps + index;
         scalar radius = d->params->deep.bends[index].radius;
         int split = range.greatest < radius ? d->live->count
@@ -145,7 +145,8 @@ KERNEL double deep_visit(struct rule rule, struct deep *d)
             deep_push(d, bla->end, begin);
             begin = split;
         }
-        if (bla->end == cohort.station + 1 && begin < d->live->count) {
+        if (begin < d->live->count && !bla_shorten(&d->params->deep, &from, &index)) {
+            station = &d->stations[from];
             uint32_t between = station[1].step - station->step - 1;
             work += (double)between * PRICE_OF_DEEP_STEP * (d->live->count - begin + 8);
             if (between)
@@ -177,7 +178,7 @@ KERNEL void deep_run(struct rule rule, struct deep *d, struct progress *progress
     for (unsigned visits = 1; d->height; visits++) {
         if (visits % 16384 == 0)
             progress_note_steps(progress, deep_steps(d), d->params->limit);
-        if (progress_cancelled(progress)) {
+        if (progress_cancelled(progress) || details_are_too_large(&d->params->deep)) {
             struct cohort cohort = d->stack[--d->height];
             while (d->live->count > cohort.begin)
                 deep_suspend(d, d->live, --d->live->count, cohort.station);

@@ -1,6 +1,7 @@
 #include "render/cpu/series.h"
 
 #include "render/base/floatexp.h"
+#include "render/kernel/descent.h"
 
 /* The share of a pixel by which the dropped terms may move a sample. The rule allows 2^-8. */
 #define SERIES_ERROR 0x1p-11
@@ -237,11 +238,11 @@ static bool deep_leg(struct series_state *f, const struct params *params)
     const struct bla *blas = params->deep.bla_steps;
     const struct bend *bends = params->deep.bends;
     uint32_t index = station->bla;
-    while (magnitude >= bends[index].radius && blas[index].end != series->station + 1)
-        index++;
+    while (magnitude >= bends[index].radius && bla_shorten(&params->deep, &series->station, &index))
+        continue;
     series->station = blas[index].end;
     if (magnitude >= bends[index].radius)
-        return iterate(f, params, station->step + 1, station[1].step);
+        return iterate(f, params, station->step + 1, stations[series->station].step);
     series->steps += stations[series->station].step - (station->step + 1);
     return skip(f, params, index);
 }

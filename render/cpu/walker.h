@@ -94,24 +94,22 @@ KERNEL int64_t folded_move(struct rule any, const struct params *params, struct 
     f->line = next_line(any, params, f->line);
     if (f->step++ != station->step)
         return 1;
-    f->station++;
     real magnitude = delta_magnitude(f->d);
-    for (const struct bla *bla = params->deep.bla_steps + station->bla; most > 1; bla++) {
-        const struct station *end = &stations[bla->end];
-        const struct bend *bend = params->deep.bends + (bla - params->deep.bla_steps);
+    uint32_t from = f->station, index = station->bla;
+    do {
+        const struct bla *bla = params->deep.bla_steps + index;
+        const struct bend *bend = params->deep.bends + index;
+        const struct station *end = &stations[f->station = bla->end];
         if (magnitude < (f->is_linear ? bla->radius : bend->radius) &&
             end->step - station->step <= most) {
             f->d = f->is_linear ? skip(rule, f->d, bla, f->c, depth)
                                 : skip_bent(rule, f->d, bla, bend, f->c, depth);
             f->skipped = bla;
-            f->station = bla->end;
             f->step = end->step;
             f->line = end->line;
             return end->step - station->step;
         }
-        if (bla->end == f->station)
-            break;
-    }
+    } while (bla_shorten(&params->deep, &from, &index));
     return 1;
 }
 

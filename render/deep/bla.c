@@ -1,7 +1,5 @@
 #include "render/deep/bla.h"
 
-#include "render/kernel/matrix.h"
-
 #include <stdlib.h>
 
 /* A BLA step is split at a dip of the orbit. Those within this many bits of the deepest are taken
@@ -10,12 +8,8 @@
 /* Past this depth, BLA steps are simply halved. */
 enum { MAX_DIP_DEPTH = 80 };
 
-/* A run of steps, as a linear map: delta becomes a delta + b c. */
-struct run {
-    struct matrix a, b;
-    struct matrix q; /* complex, as in struct bend */
-    struct error_bound error_bound;
-};
+/* The tolerance that a thin leaf is summarised for: that of a picture of ordinary size. */
+#define SUMMARY_TOLERANCE 0x1p-20
 
 /* A BLA step's place in the table, and in the tree. Those inside it follow it in the table. */
 struct subtree {
@@ -28,25 +22,17 @@ enum { BRANCHES = 128, LEAST_BRANCH = 512 };
 
 struct branch {
     struct subtree tree;
-    struct run run;
+    struct linear_run run;
 };
 
 struct builder {
-    const struct scene *scene;
-    const struct traits *traits;
-    const double (*orbit)[2];
-    const struct power_of_step *powers;
-    struct station *stations;
-    uint32_t station_count;
+    struct bla_request r;
     struct bla *bla_steps;
     struct bend *bends;
     struct first_bla_steps *first;
-    struct floatexp reach;
     double curvature, bent_curvature; /* a step's error bounds are these over |Z| */
-    struct team *team;
-    const struct progress *progress;
-    float *dips;             /* log2 |Z| by station */
-    struct branch *branches; /* of the tree in hand, in order */
+    float *dips;                      /* log2 |Z| by station */
+    struct branch *branches;          /* of the tree in hand, in order */
     uint32_t branch_count, branch_size;
 };
 
@@ -65,20 +51,22 @@ static struct matrix bend_before(struct matrix a, struct matrix q)
 }
 
 /* The steps strictly between a station and the next, in plain doubles. */
-SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b, uint32_t station)
+SPECIALISED struct linear_run leaf_run_as(bool is_plain_square, const struct builder *b,
+                                          uint32_t station)
 {
-    const struct scene *scene = b->scene;
+    const struct scene *scene = b->r.scene;
     double a[4] = {1, 0, 0, 1}, c[4] = {0}, gain = 1, c_gain = 0, error_bound = 0,
            c_error_bound = 0, bent_bound = 0, q[2] = {0};
     double source = scene->julia ? 0 : 1;
-    int index = b->stations[station].line;
-    for (uint32_t step = b->stations[station].step + 1; step < b->stations[station + 1].step;
+    int index = b->r.stations[station].line;
+    for (uint32_t step = b->r.stations[station].step + 1; step < b->r.stations[station + 1].step;
          step++) {
-        double x = b->orbit[step][0], y = b->orbit[step][1], m[4];
+        const double *z = b->r.orbit[step - b->r.first_step];
+        double x = z[0], y = z[1], m[4];
         double size = sqrt(x * x + y * y);
-        index = index + 1 < b->traits->line_count ? index + 1 : 0;
-        struct folded_power line = is_plain_square ? plain_square : b->traits->lines[index];
-        const double *power = !is_plain_square && b->powers ? b->powers[step].mantissa : NULL;
+        index = index + 1 < b->r.traits->line_count ? index + 1 : 0;
+        struct folded_power line = is_plain_square ? plain_square : b->r.traits->lines[index];
+        const double *power = !is_plain_square && b->r.powers ? b->r.powers[step].mantissa : NULL;
         derivative_plain(m, line, x, y, power);
         double factor = line.power == 2 ? 2 * size : sqrt(m[0] * m[0] + m[2] * m[2]);
 
@@ -86,7 +74,7 @@ SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b
         double margin = scene->escape_radius - size;
         for (int i = 0; (line.before | line.after) & FOLD_ABS && i < 2; i++) {
             if (line.before & FOLD_ABS_RE << i)
-                margin = fmin(margin, fabs(b->orbit[step][i]));
+                margin = fmin(margin, fabs(z[i]));
             if (power && line.after & FOLD_ABS_RE << i)
                 margin = fmin(margin, fabs(power[i]) / (2 * factor));
         }
@@ -115,21 +103,34 @@ SPECIALISED struct run leaf_run_as(bool is_plain_square, const struct builder *b
         c[3] += source;
         if (margin == 0) { /* on a fold: no delta is small enough */
             struct floatexp endless = floatexp_divide(floatexp_from(1), floatexp_from(0));
-            return (struct run){.error_bound = {.delta = endless, .bent = endless}};
+            return (struct linear_run){.error_bound = {.delta = endless, .bent = endless}};
         }
     }
-    return (struct run){matrix_make(a[0], a[1], a[2], a[3], 0),
-                        matrix_make(c[0], c[1], c[2], c[3], 0),
-                        matrix_make(q[0], -q[1], q[1], q[0], 0),
-                        {floatexp_from(MIN(error_bound, 1e300)),
-                         floatexp_from(MIN(c_error_bound, 1e300)),
-                         floatexp_from(MIN(bent_bound, 1e300))}};
+    return (struct linear_run){matrix_make(a[0], a[1], a[2], a[3], 0),
+                               matrix_make(c[0], c[1], c[2], c[3], 0),
+                               matrix_make(q[0], -q[1], q[1], q[0], 0),
+                               {floatexp_from(MIN(error_bound, 1e300)),
+                                floatexp_from(MIN(c_error_bound, 1e300)),
+                                floatexp_from(MIN(bent_bound, 1e300))}};
 }
 
-CLONED_FOR_FMA static struct run leaf_run(const struct builder *b, uint32_t station)
+/* Its bounds grow no faster than the curvatures do. */
+static struct linear_run thin_run(const struct builder *b, const struct thin_leaf *leaf)
 {
-    return traits_are_multibrot(b->traits, 2) ? leaf_run_as(true, b, station)
-                                              : leaf_run_as(false, b, station);
+    double factor = fmax(SUMMARY_TOLERANCE / b->r.tolerance, 1);
+    struct linear_run run = leaf->run;
+    run.error_bound = (struct error_bound){floatexp_times(run.error_bound.delta, factor),
+                                           floatexp_times(run.error_bound.c, factor),
+                                           floatexp_times(run.error_bound.bent, sqrt(factor))};
+    return run;
+}
+
+CLONED_FOR_FMA static struct linear_run leaf_run(const struct builder *b, uint32_t station)
+{
+    if (station - b->r.first_thin < b->r.thin_count)
+        return thin_run(b, &b->r.thin_leaves[station - b->r.first_thin]);
+    return traits_are_multibrot(b->r.traits, 2) ? leaf_run_as(true, b, station)
+                                                : leaf_run_as(false, b, station);
 }
 
 /* sum + ab + cd */
@@ -140,17 +141,17 @@ static struct floatexp add_products(struct floatexp sum, struct floatexp a, stru
 }
 
 /* `first`, then the step at `station`, then `second`. */
-static struct run join(const struct builder *b, const struct run *first,
-                       const struct station *station, const struct run *second)
+static struct linear_run join(const struct builder *b, const struct linear_run *first,
+                              const struct station *station, const struct linear_run *second)
 {
-    const struct scene *scene = b->scene;
+    const struct scene *scene = b->r.scene;
     struct floatexp z[2], one = floatexp_from(1);
     for (int i = 0; i < 2; i++)
         z[i] = floatexp_make(station->z[i], station->z_exponent[i]);
     struct floatexp margin =
         floatexp_make(station->room / (2 * scene->escape_radius), station->room_exponent);
-    struct folded_power line = b->traits->lines[station->line];
-    const struct power_of_step *power = b->powers ? &b->powers[station->step] : NULL;
+    struct folded_power line = b->r.traits->lines[station->line];
+    const struct power_of_step *power = b->r.powers ? &b->r.powers[station->step] : NULL;
     struct matrix step = derivative_at(line, z, power ? power->mantissa : NULL);
     for (int i = 0; i < 2; i++) {
         if (line.before & FOLD_ABS_RE << i)
@@ -174,7 +175,7 @@ static struct run join(const struct builder *b, const struct run *first,
         matrix_multiply(complex_real((line.power - 1) / 2.0), matrix_invert(complex_of(z)));
     struct floatexp before = matrix_gains(first->a).most, after = matrix_gains(a).most;
     const struct error_bound *early = &first->error_bound, *late = &second->error_bound;
-    return (struct run){
+    return (struct linear_run){
         matrix_multiply(second->a, a),
         matrix_add(matrix_multiply(second->a, c), second->b),
         matrix_add(matrix_add(first->q, bend_before(first->a, bend)), bend_before(a, second->q)),
@@ -207,14 +208,14 @@ static int32_t radius_within(struct floatexp bound, double spare)
                                                       : narrow_exponent(radius.exponent);
 }
 
-static void write_bla(const struct builder *b, struct subtree tree, struct run run)
+static void write_bla(const struct builder *b, struct subtree tree, struct linear_run run)
 {
-    bool empty = b->stations[tree.first].step + 1 == b->stations[tree.last].step;
+    bool empty = b->r.stations[tree.first].step + 1 == b->r.stations[tree.last].step;
     if (tree.first == 0 && tree.index < MAX_FIRST_BLA_STEPS) {
         b->first->error_bounds[tree.index] = run.error_bound;
         b->first->count = MAX(b->first->count, (int)tree.index + 1);
     }
-    double by_c = empty ? 1 : floatexp_double(floatexp_multiply(run.error_bound.c, b->reach));
+    double by_c = empty ? 1 : floatexp_double(floatexp_multiply(run.error_bound.c, b->r.reach));
     struct bla *bla = &b->bla_steps[tree.index];
     *bla = (struct bla){.a_exponent = narrow_exponent(run.a.exponent),
                         .b_exponent = narrow_exponent(run.b.exponent),
@@ -231,8 +232,8 @@ static void write_bla(const struct builder *b, struct subtree tree, struct run r
 /* Makes it its first station's longest BLA step, unless that has one. */
 static void enter(const struct builder *b, struct subtree tree)
 {
-    if (b->stations[tree.first].bla == NO_BLA)
-        b->stations[tree.first].bla = tree.index;
+    if (b->r.stations[tree.first].bla == NO_BLA)
+        b->r.stations[tree.first].bla = tree.index;
 }
 
 static void split_subtree(const struct builder *b, struct subtree tree, struct subtree halves[2])
@@ -245,20 +246,21 @@ static void split_subtree(const struct builder *b, struct subtree tree, struct s
 
 /* Writes a BLA step and those inside it. If *built is given, it is the next of the branches that
  * are already done. */
-static struct run build_bla(const struct builder *b, struct subtree tree,
-                            const struct branch **built)
+static struct linear_run build_bla(const struct builder *b, struct subtree tree,
+                                   const struct branch **built)
 {
     if (built && tree.last - tree.first <= b->branch_size)
         return (*built)++->run;
     enter(b, tree);
-    struct run run = {0};
+    struct linear_run run = {0};
     if (tree.last == tree.first + 1) {
         run = leaf_run(b, tree.first);
-    } else if (!progress_cancelled(b->progress)) {
+    } else if (!progress_cancelled(b->r.progress)) {
         struct subtree halves[2];
         split_subtree(b, tree, halves);
-        struct run left = build_bla(b, halves[0], built), right = build_bla(b, halves[1], built);
-        run = join(b, &left, &b->stations[halves[1].first], &right);
+        struct linear_run left = build_bla(b, halves[0], built),
+                          right = build_bla(b, halves[1], built);
+        run = join(b, &left, &b->r.stations[halves[1].first], &right);
     }
     write_bla(b, tree, run);
     return run;
@@ -292,19 +294,19 @@ static void build_bla_tree(struct builder *b, uint32_t first, uint32_t last)
     b->branch_size = MAX((last - first) / BRANCHES, LEAST_BRANCH);
     b->branch_count = 0;
     list_branches(b, root);
-    team_for_each(b->team, b->branch_count, build_branch, b);
+    team_for_each(b->r.team, b->branch_count, build_branch, b);
     const struct branch *built = b->branches;
     build_bla(b, root, &built);
 }
 
 static void build_bla_trees(struct builder *b)
 {
-    b->dips = reallocate(NULL, b->station_count, sizeof *b->dips);
-    for (uint32_t i = 0; i < b->station_count; i++)
-        b->dips[i] = (float)MAX(b->stations[i].z_exponent[0], b->stations[i].z_exponent[1]);
-    for (uint32_t first = 0, last; first < b->station_count; first = last + 1) {
-        for (last = first;
-             last + 1 < b->station_count && b->stations[last + 1].leg == b->stations[first].leg;)
+    b->dips = reallocate(NULL, b->r.station_count, sizeof *b->dips);
+    for (uint32_t i = 0; i < b->r.station_count; i++)
+        b->dips[i] = (float)MAX(b->r.stations[i].z_exponent[0], b->r.stations[i].z_exponent[1]);
+    for (uint32_t first = 0, last; first < b->r.station_count; first = last + 1) {
+        for (last = first; last + 1 < b->r.station_count &&
+                           b->r.stations[last + 1].leg == b->r.stations[first].leg;)
             last++;
         if (last > first)
             build_bla_tree(b, first, last);
@@ -313,24 +315,31 @@ static void build_bla_trees(struct builder *b)
     free(b->branches);
 }
 
-void bla_build(const struct bla_request *r, struct deep_tables *deep, struct first_bla_steps *first)
+static struct builder builder_for(const struct bla_request *request, double tolerance)
 {
-    struct builder b = {.scene = r->scene,
-                        .traits = r->traits,
-                        .orbit = (const double(*)[2])deep->orbit,
-                        .powers = deep->powers,
-                        .stations = r->stations,
-                        .station_count = r->station_count,
-                        .bla_steps = allocate(2 * (size_t)r->station_count, sizeof *b.bla_steps),
-                        .bends = allocate(2 * (size_t)r->station_count, sizeof *b.bends),
-                        .first = first,
-                        .reach = r->reach,
-                        .curvature = (r->traits->order - 1) / (2 * r->tolerance),
-                        /* What a bend leaves out is less than the square of its own share. */
-                        .bent_curvature = (r->traits->order - 1) / sqrt(2 * r->tolerance),
-                        .team = r->team,
-                        .progress = r->progress};
-    deep->bla_steps = b.bla_steps;
-    deep->bends = b.bends;
+    double power = request->traits->order;
+    /* What a bend leaves out is less than the square of its own share. */
+    return (struct builder){*request, .curvature = (power - 1) / (2 * tolerance),
+                            .bent_curvature = (power - 1) / sqrt(2 * tolerance)};
+}
+
+void bla_build(const struct bla_request *request, struct bla *bla_steps, struct bend *bends,
+               struct first_bla_steps *first)
+{
+    struct builder b = builder_for(request, request->tolerance);
+    b.bla_steps = bla_steps;
+    b.bends = bends;
+    b.first = first;
     build_bla_trees(&b);
+}
+
+struct linear_run bla_summarise(const struct bla_request *request)
+{
+    struct builder b = builder_for(request, SUMMARY_TOLERANCE);
+    struct linear_run run = leaf_run(&b, 0);
+    for (uint32_t i = 1; i + 1 < request->station_count; i++) {
+        struct linear_run next = leaf_run(&b, i);
+        run = join(&b, &run, &request->stations[i], &next);
+    }
+    return run;
 }

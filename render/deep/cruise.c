@@ -55,7 +55,8 @@ bool cruise_can_begin(const struct scene *scene, const struct traits *traits, co
     if (leg->length <= CRUISE_STEPS || leg->powers || f->source.exponent > f->spread.exponent + 100)
         return false;
     struct bounds b = bounds_of_iterates(scene, traits);
-    return is_ordinary(&b, leg->orbit[leg->length - 1][0], leg->orbit[leg->length - 1][1]);
+    const double *z = *leg_iterates(leg, leg->length - 1);
+    return is_ordinary(&b, z[0], z[1]);
 }
 
 /* Takes the spread through a step with this derivative. */
@@ -81,7 +82,8 @@ SPECIALISED int64_t cruise_as(bool is_plain_square, const struct scene *scene,
     const struct bounds b = bounds_of(scene, traits, leg, scene->julia ? 4 * reach : reach);
     const double floor = f->least_spacing.mantissa * unit_beside(f, f->least_spacing.exponent);
     const int64_t exponent = f->spread.exponent;
-    double m[4], source[4], z[2] = {leg->orbit[leg->length - 1][0], leg->orbit[leg->length - 1][1]};
+    double(*last)[2] = leg_iterates(leg, leg->length - 1);
+    double m[4], source[4], z[2] = {(*last)[0], (*last)[1]};
     for (int i = 0; i < 4; i++) {
         m[i] = f->spread.m[i];
         source[i] = f->source.m[i] * unit_beside(f, f->source.exponent);
@@ -109,8 +111,7 @@ SPECIALISED int64_t cruise_as(bool is_plain_square, const struct scene *scene,
             most < LEAST_SPACING || most > MOST_SPACING || most > least * b.distortion ||
             gain < b.least_gain || gain > MOST_SPACING * MOST_SPACING)
             break;
-        leg->orbit[leg->length][0] = x;
-        leg->orbit[leg->length][1] = y;
+        memcpy(++last, z, sizeof z);
         widest = MAX(widest, most);
         closest = MIN(closest, norm);
     }

@@ -1,4 +1,4 @@
-/* What it takes to carry a reference orbit on. Private to reference.c, cruise.c and store.c. */
+/* What it takes to carry a reference orbit on. Private to the files that make or keep one. */
 #pragma once
 
 #include "render/deep/growth.h"

@@ -2,7 +2,8 @@
 
 int64_t deep_most_bytes(int64_t ram)
 {
-    /* Half, or on a small machine most. At the greatest, a step's number still fits 31 bits. */
+    /* Half, or on a small machine most. At the greatest, several legs together have under 2^31
+     * steps. */
     const int64_t gibibyte = INT64_C(1) << 30;
     return CLAMP(ram / 2, MIN(4 * gibibyte, ram / 8 * 7), 32 * gibibyte);
 }

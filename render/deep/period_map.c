@@ -127,7 +127,7 @@ static bool period_map_try(struct period_map *map, const struct tables *tables,
     double allowed = PERIOD_MAP_ERROR * map->pixel / oversample;
     bool is_linear = load <= 1 && curvature <= allowed;
     bool is_quartic = 2 * curvature * curvature <= allowed && curvature <= MOST_CURVATURE &&
-                      end->step <= LONGEST_CURVED_PERIOD;
+                      end->step <= MIN(LONGEST_CURVED_PERIOD, tables->whole_length);
     /* A leaving pixel's delta is about its distance from the set, which the BLA steps can bear only
      * if that is within the view. */
     if (!(is_linear || is_quartic) || !is_near_set(k, reach / 4))

@@ -2,6 +2,7 @@
 
 #include "render/deep/cruise.h"
 #include "render/deep/precise.h"
+#include "render/deep/thin.h"
 #include "render/scene/view.h"
 
 #include <stdlib.h>
@@ -21,6 +22,9 @@ enum { ATTRACTED_BITS = 100 };
 
 /* A step with this many takes so long that each one is followed by a look at the progress. */
 enum { SLOW_BITS = 20000 };
+
+/* A step's number fits 31 bits, and so does a station's. */
+enum { MOST_STEPS = 2000000000 };
 
 static int guard_bits(const struct reference *r)
 {
@@ -43,10 +47,12 @@ int64_t reference_bytes(const struct reference *reference)
 {
     int64_t bytes = 0;
     for (const struct leg *leg = reference->legs; leg < reference->legs + reference->leg_count;
-         leg++)
+         leg++) {
+        size_t step = sizeof *leg->orbit + (leg->powers ? sizeof *leg->powers : 0);
         bytes +=
-            (int64_t)(leg->length * (sizeof *leg->orbit + (leg->powers ? sizeof *leg->powers : 0)) +
-                      leg->rare_count * sizeof *leg->rare);
+            (int64_t)((leg->length - leg->dropped) * step + leg->rare_count * sizeof *leg->rare);
+        bytes += leg->thin ? thin_bytes(leg->thin) : 0;
+    }
     return bytes;
 }
 
@@ -82,7 +88,7 @@ static void add_rare_step(struct leg *leg, uint32_t step, struct floatexp room)
 static void make_room(const struct reference *r, struct leg *leg)
 {
     struct follower *f = leg->follower;
-    if (leg->length + CRUISE_STEPS < f->capacity)
+    if (leg->length - leg->dropped + CRUISE_STEPS < f->capacity)
         return;
     leg->orbit = reallocate(leg->orbit, f->capacity += f->capacity / 2 + 4096, sizeof *leg->orbit);
     if (traits_fold_powers(&r->traits))
@@ -95,8 +101,8 @@ static bool record(const struct reference *r, struct leg *leg)
     struct follower *f = leg->follower;
     if (leg->powers)
         leg->powers[leg->length] = (struct power_of_step){0};
-    double x = leg->orbit[leg->length][0] = floatexp_double(f->z[0]);
-    double y = leg->orbit[leg->length][1] = floatexp_double(f->z[1]);
+    double *z = *leg_iterates(leg, leg->length);
+    double x = z[0] = floatexp_double(f->z[0]), y = z[1] = floatexp_double(f->z[1]);
     double radius = r->scene.escape_radius, room = radius * radius - (x * x + y * y);
 
     bool folds = line_at(&r->traits, leg, leg->length).before & FOLD_ABS;
@@ -124,7 +130,7 @@ static void record_power(const struct reference *r, struct leg *leg)
         leg->powers[step].mantissa[i] = floatexp_in_units(w[i], exponent);
         leg->powers[step].exponent[i] = (int32_t)exponent;
     }
-    const double *z = leg->orbit[step], radius = r->scene.escape_radius;
+    const double *z = *leg_iterates(leg, step), radius = r->scene.escape_radius;
     if (tiny && !(leg->rare_count && leg->rare[leg->rare_count - 1].step == step))
         add_rare_step(leg, step, floatexp_from(radius * radius - (z[0] * z[0] + z[1] * z[1])));
 }
@@ -226,20 +232,48 @@ static double share_done(const struct reference *r, const struct leg *leg, int64
     return r->work / (r->work + steps * step_nanoseconds(bits / sqrt(3)));
 }
 
+static struct precise_request precise_request_for(const struct reference *r, const struct leg *leg,
+                                                  struct team *team)
+{
+    const struct follower *f = leg->follower;
+    return (struct precise_request){&r->traits,   r->scene.escape_radius, f->start,        f->c,
+                                    f->most_bits, r->request.simd,        leg->first_line, team};
+}
+
+/* Carries on from the milestone of the last iterate, so that a replay has the very same bits. */
+static void resume(const struct reference *r, struct leg *leg, struct team *team)
+{
+    struct follower *f = leg->follower;
+    struct precise_request request = precise_request_for(r, leg, team);
+    if (f->precise)
+        precise_destroy(f->precise);
+    f->precise = thin_resume(r->legs->thin, leg->length - 1, &request);
+}
+
 static bool leg_extend(struct reference *r, struct leg *leg, int64_t limit,
                        struct progress *progress, struct error *error)
 {
-    struct follower *f = leg->follower;
     double reach = END_REACH * view_corner(&r->scene);
-    if (!leg->length)
-        f->precise = precise_create(&(struct precise_request){
-            &r->traits, r->scene.escape_radius, f->start, f->c, f->most_bits, r->request.simd,
-            leg->first_line, r->request.team});
+    if (!leg->length) {
+        struct precise_request request = precise_request_for(r, leg, r->request.team);
+        leg->follower->precise = precise_create(&request);
+    }
     while (!leg->ended && leg->length <= limit) {
         uint32_t before = leg->length;
+        if (before > MOST_STEPS)
+            return FAIL(
+                error,
+                "iterations: the reference orbit here is longer than the limit of %d steps; "
+                "use fewer, or move the centre",
+                MOST_STEPS);
         make_room(r, leg);
         int64_t bits = before ? depart(r, leg, reach) : 0;
         leg->ended = arrive(r, leg, reach);
+        if (!leg->ended && thin_has_milestone(leg->thin, leg->length - 1)) {
+            thin_add_milestone(leg->thin, leg->follower);
+            resume(r, leg, r->request.team);
+            thin_out(leg, &r->scene, &r->traits, r->request.team);
+        }
         r->work += (leg->length - before) * step_nanoseconds((double)bits);
         if (leg->length % CRUISE_STEPS == 1 || bits >= SLOW_BITS) {
             progress_report(progress, "reference orbit", share_done(r, leg, limit));
@@ -250,8 +284,31 @@ static bool leg_extend(struct reference *r, struct leg *leg, int64_t limit,
     return true;
 }
 
-static void leg_free(struct leg *leg)
+struct leg reference_replay(const struct reference *reference, uint32_t first, uint32_t last)
 {
+    const struct thin *thin = reference->legs->thin;
+    const double reach = END_REACH * view_corner(&reference->scene);
+    first -= first % MILESTONE_STEPS;
+    struct follower *f = allocate(1, sizeof *f);
+    *f = thin_milestone(thin, first)->follower;
+    f->c = reference->scene.center;
+    f->capacity = f->rare_capacity = 0;
+    struct leg leg = {.length = first, .dropped = first, .follower = f};
+    make_room(reference, &leg);
+    for (int i = 0; i < 2; i++)
+        leg.orbit[0][i] = floatexp_double(f->z[i]);
+    for (leg.length++; leg.length <= last; arrive(reference, &leg, reach)) {
+        if (thin_has_milestone(thin, leg.length - 1))
+            resume(reference, &leg, NULL);
+        make_room(reference, &leg);
+        depart(reference, &leg, reach);
+    }
+    return leg;
+}
+
+void leg_free(struct leg *leg)
+{
+    thin_destroy(leg->thin);
     if (leg->follower && leg->follower->precise)
         precise_destroy(leg->follower->precise);
     free(leg->follower);
@@ -285,6 +342,8 @@ static void leg_begin(struct reference *r, struct leg *leg, struct matrix spread
     f->attraction.bits = f->start ? f->most_bits : ATTRACTED_BITS;
     measure_spacing(f);
     f->partings = partings_begin(f->spacing.most.exponent);
+    if (r->request.thin_after && r->leg_count == 1 && !traits_fold_powers(&r->traits))
+        leg->thin = thin_create(r->request.thin_after, f->most_bits);
 }
 
 static void begin_legs(struct reference *r)

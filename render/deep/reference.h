@@ -10,8 +10,9 @@
 #include "render/scene/scene.h"
 
 struct reference_request {
-    int spare_bits; /* to serve pixels this much finer */
-    bool narrow;    /* its rare steps include all that floats do not describe */
+    int spare_bits;      /* to serve pixels this much finer */
+    bool narrow;         /* its rare steps include all that floats do not describe */
+    uint32_t thin_after; /* steps, if it is of a kind that can be thinned; 0 for never */
     enum simd simd;
     int64_t most_bytes; /* with its tables */
     struct team *team;  /* as in struct precise_request */
@@ -37,6 +38,10 @@ bool reference_reaches(const struct reference *reference, int64_t limit);
 /* Makes it reach the limit. Its steps are the same however it grew, and a failure loses none. */
 bool reference_extend(struct reference *reference, int64_t limit, struct progress *progress,
                       struct error *error);
+/* Computes a thin reference's steps again, from `first` or a little before. Any thread may, while
+ * the reference does not grow. The caller ends the result with leg_free. */
+struct leg reference_replay(const struct reference *reference, uint32_t first, uint32_t last);
+void leg_free(struct leg *leg);
 /* For how many steps, within a limit, neighbouring orbits keep parting fast. No pixel can be told
  * from the next before then, so counts are about this or more. 0 if they part slowly or never. */
 int64_t reference_timescale(const struct reference *reference, int64_t limit);

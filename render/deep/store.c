@@ -1,7 +1,7 @@
 #include "render/deep/store.h"
 
 #include "render/base/folders.h"
-#include "render/deep/follower.h"
+#include "render/deep/thin.h"
 #include "render/scene/view.h"
 
 #include <dirent.h>
@@ -43,11 +43,12 @@ static uint64_t mix_pair(uint64_t sum, const struct decimal pair[2])
 static uint64_t key_of(const struct reference *r)
 {
     const struct scene *s = &r->scene;
-    char *text = text_format("%s %zu %zu %d %d %d %d %a %lld %a %a %a %d %d %d %a", FRINGE_VERSION,
-                             sizeof(struct leg), sizeof(struct follower), r->request.spare_bits,
-                             r->request.narrow, r->request.simd, s->julia, s->radius.mantissa,
-                             (long long)s->radius.exponent, s->rotation, s->stretch,
-                             s->stretch_angle, s->axis_down, s->width, s->height, s->escape_radius);
+    char *text =
+        text_format("%s %zu %zu %u %d %d %d %d %a %lld %a %a %a %d %d %d %a", FRINGE_VERSION,
+                    sizeof(struct leg), sizeof(struct follower), r->request.thin_after,
+                    r->request.spare_bits, r->request.narrow, r->request.simd, s->julia,
+                    s->radius.mantissa, (long long)s->radius.exponent, s->rotation, s->stretch,
+                    s->stretch_angle, s->axis_down, s->width, s->height, s->escape_radius);
     uint64_t key = mix_bytes(0, text, strlen(text));
     free(text);
     key = mix_bytes(key, r->traits.lines, (size_t)r->traits.line_count * sizeof *r->traits.lines);
@@ -70,27 +71,47 @@ static void transfer_checksum(struct tape *tape)
     tape->failed |= theirs != ours;
 }
 
+/* In reading, `thin` has only the sizes of its arrays at first. */
+static void transfer_thin(struct tape *tape, struct thin *thin)
+{
+    size_t count = thin->milestone_count, limbs = 2 * count * thin->part_limbs;
+    size_t leaves = thin->leaf_count ? thin->leaf_count + 1 : 0;
+    if (!tape->is_writing) {
+        thin->milestones = reallocate(NULL, count, sizeof *thin->milestones);
+        thin->limbs = reallocate(NULL, limbs, sizeof *thin->limbs);
+        thin->leaves = reallocate(NULL, leaves, sizeof *thin->leaves);
+    }
+    transfer(tape, thin->milestones, count * sizeof *thin->milestones);
+    transfer(tape, thin->limbs, limbs * sizeof *thin->limbs);
+    transfer(tape, thin->leaves, leaves * sizeof *thin->leaves);
+}
+
 /* In reading, the leg is empty at first. It may have memory afterwards, even on failure. */
 static void transfer_leg(struct tape *tape, struct leg *leg, bool has_powers)
 {
     struct leg head = *leg;
     struct follower follower = leg->follower ? *leg->follower : (struct follower){0};
+    struct thin thin = leg->thin ? *leg->thin : (struct thin){0};
     transfer(tape, &head, sizeof head);
+    transfer(tape, &thin, sizeof thin);
     transfer(tape, &follower, sizeof follower);
     transfer_checksum(tape); /* before its lengths are believed */
     if (tape->failed)
         return;
     if (!tape->is_writing) {
         *leg = head;
-        leg->orbit = reallocate(NULL, leg->length, sizeof *leg->orbit);
+        leg->orbit = reallocate(NULL, leg->length - leg->dropped, sizeof *leg->orbit);
         leg->powers = has_powers ? reallocate(NULL, leg->length, sizeof *leg->powers) : NULL;
         leg->rare = reallocate(NULL, leg->rare_count, sizeof *leg->rare);
         leg->follower = allocate(1, sizeof follower);
         *leg->follower = follower;
         leg->follower->precise = NULL;
         leg->follower->start = leg->follower->c = NULL;
+        leg->thin = head.thin ? memcpy(allocate(1, sizeof thin), &thin, sizeof thin) : NULL;
     }
-    transfer(tape, leg->orbit, leg->length * sizeof *leg->orbit);
+    if (leg->thin)
+        transfer_thin(tape, leg->thin);
+    transfer(tape, leg->orbit, (leg->length - leg->dropped) * sizeof *leg->orbit);
     transfer(tape, leg->powers, has_powers ? leg->length * sizeof *leg->powers : 0);
     transfer(tape, leg->rare, leg->rare_count * sizeof *leg->rare);
 }

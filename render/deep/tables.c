@@ -1,100 +1,14 @@
 #include "render/deep/tables.h"
 
+#include "render/deep/details.h"
+#include "render/deep/thin.h"
+
 #include <stdlib.h>
 
-/* Steps between stations: more spread a station's cost, fewer let pixels skip a little further. */
-enum { SHORTEST_LEAF = 16, LONGEST_LEAF = 48 };
-
-/* Every step with a greater |Z|^2 is a station. */
-#define OUTWARD_NORM 16
-
-struct builder {
-    const struct scene *scene;
-    const struct traits *traits;
-    const double (*orbit)[2];
-    struct station *stations;
-    uint32_t station_count, capacity;
-    /* The leg in hand: where it begins in the orbit, and its rare steps that are still ahead. */
-    int leg, first_line;
-    uint32_t origin;
-    const struct rare_step *rare, *rare_end;
-};
-
-static double norm_at(const struct builder *b, uint32_t step)
+void tables_rebind(struct tables *tables)
 {
-    const double *z = b->orbit[step];
-    return z[0] * z[0] + z[1] * z[1];
-}
-
-static void add_station(struct builder *b, uint32_t step)
-{
-    double radius = b->scene->escape_radius;
-    struct rare_step at = {step,
-                           {floatexp_from(b->orbit[step][0]), floatexp_from(b->orbit[step][1])},
-                           floatexp_from(fmax(radius * radius - norm_at(b, step), -1e300))};
-    if (b->rare < b->rare_end && b->origin + b->rare->step == step)
-        at = *b->rare++;
-    if (b->station_count == b->capacity)
-        b->stations =
-            reallocate(b->stations, b->capacity += b->capacity / 2 + 256, sizeof *b->stations);
-    b->stations[b->station_count++] = (struct station){
-        .z = {at.z[0].mantissa, at.z[1].mantissa},
-        .room = at.room.mantissa,
-        .z_exponent = {narrow_exponent(at.z[0].exponent), narrow_exponent(at.z[1].exponent)},
-        .room_exponent = narrow_exponent(at.room.exponent),
-        .step = step,
-        .bla = NO_BLA,
-        .leg = (uint16_t)b->leg,
-        .line = (uint16_t)(((uint32_t)b->first_line + step - b->origin) %
-                           (uint32_t)b->traits->line_count)};
-}
-
-/* Carries on from the last station to one at `last`. There is one at every step that plain
- * arithmetic could get wrong, and otherwise at the closest pass to 0 a leaf ahead. */
-static void place_stations(struct builder *b, uint32_t last)
-{
-    /* The norms at which a step multiplies a delta by 2^-7 and by 2^16. A reference that is on its
-     * way out soon dwarfs the pixels that stay behind, so they must be told in time to rebase. */
-    double power = b->traits->order;
-    double low = pow(0x1p-7 / power, 2 / (power - 1)), high = pow(0x1p16 / power, 2 / (power - 1));
-    high = fmin(high, OUTWARD_NORM);
-    for (uint32_t at = b->stations[b->station_count - 1].step; at < last;) {
-        uint32_t forced = b->rare < b->rare_end ? MIN(b->origin + b->rare->step, last) : last;
-        uint32_t best = 0;
-        double least = INFINITY;
-        for (uint32_t step = at + 1; step <= at + LONGEST_LEAF; step++) {
-            double norm = norm_at(b, step);
-            if (step == forced || norm < low || norm > high) {
-                best = step;
-                break;
-            }
-            if (step >= at + SHORTEST_LEAF && norm <= least) {
-                best = step;
-                least = norm;
-            }
-        }
-        add_station(b, at = best);
-    }
-}
-
-/* Adds the stations of a leg's first `length` steps, after any that `before` has for it. */
-static void place_leg(struct builder *b, const struct leg *leg, uint32_t length,
-                      const struct tables *before)
-{
-    b->first_line = leg->first_line;
-    b->rare = leg->rare;
-    b->rare_end = leg->rare_count ? leg->rare + leg->rare_count : leg->rare;
-    for (uint32_t i = 0; i < (before ? before->station_count : 1); i++)
-        add_station(b, before ? before->deep.stations[i].step : b->origin);
-    place_stations(b, b->origin + length - 1);
-    b->origin += length;
-}
-
-void tables_rebind(struct tables *tables, const struct reference *reference)
-{
-    if (tables)
-        tables->deep.orbit =
-            (const double *)(tables->joined ? tables->joined : reference->legs->orbit);
+    if (tables && !tables->deep.details)
+        tables->deep.orbit = *(tables->joined ? tables->joined : tables->reference->legs->orbit);
 }
 
 static void gather_orbit(struct tables *tables, const struct reference *reference)
@@ -117,50 +31,127 @@ static void gather_orbit(struct tables *tables, const struct reference *referenc
         if (powers)
             memcpy(powers + starts[i], leg->powers, lengths[i] * sizeof *powers);
     }
-    tables_rebind(tables, reference);
+    tables_rebind(tables);
+}
+
+/* Adds the stations of a leg's first `length` steps, after any that `before` has for it. */
+static void place_leg(struct placer *p, uint32_t length, const struct tables *before)
+{
+    stations_append(p, station_at(p, 0));
+    for (uint32_t i = 1; before && i < before->station_count; i++)
+        stations_append(p, station_at(p, before->deep.stations[i].step));
+    stations_place(p, length - 1);
+}
+
+static struct bla_request bla_request_for(const struct tables *tables, const struct placer *p,
+                                          const struct progress *progress)
+{
+    return (struct bla_request){p->scene,
+                                p->traits,
+                                (const double(*)[2])tables->deep.orbit,
+                                .powers = tables->deep.powers,
+                                .stations = p->stations,
+                                .station_count = p->count,
+                                .reach = tables->request.reach,
+                                .tolerance = tables->request.tolerance,
+                                .team = tables->request.team,
+                                .progress = progress};
+}
+
+static bool build_whole(struct tables *tables, const struct tables *before,
+                        struct progress *progress, struct error *error)
+{
+    const struct reference *reference = tables->reference;
+    struct deep_tables *deep = &tables->deep;
+    gather_orbit(tables, reference);
+    struct placer p = {&reference->scene, &reference->traits};
+    for (; p.leg_index < reference->leg_count; p.leg_index++) {
+        p.leg = &reference->legs[p.leg_index];
+        p.origin = deep->leg_starts[p.leg_index];
+        deep->restarts[p.leg->first_line] = p.count;
+        place_leg(&p, tables->request.lengths[p.leg_index], before);
+    }
+    deep->stations = p.stations;
+    tables->station_count = p.count;
+    tables->whole_length = tables->orbit_length;
+
+    size_t step =
+        (tables->joined ? sizeof *tables->joined : 0) + (deep->powers ? sizeof *deep->powers : 0);
+    if (!reference_check_memory(
+            reference, (int64_t)((size_t)p.count * STATION_BYTES + tables->orbit_length * step),
+            error))
+        return false;
+    struct bla *bla_steps = allocate(2 * (size_t)p.count, sizeof *bla_steps);
+    struct bend *bends = allocate(2 * (size_t)p.count, sizeof *bends);
+    deep->bla_steps = bla_steps;
+    deep->bends = bends;
+    struct bla_request request = bla_request_for(tables, &p, progress);
+    bla_build(&request, bla_steps, bends, &tables->first);
+    return true;
+}
+
+/* They go on to the end of the last thin leaf that they need. */
+static bool build_thin(struct tables *tables, struct progress *progress, struct error *error)
+{
+    const struct reference *reference = tables->reference;
+    const struct thin *thin = reference->legs->thin;
+    struct placer p = {&reference->scene, &reference->traits, reference->legs};
+    place_leg(&p, tables->whole_length = thin->leaves->station.step + 1, NULL);
+    uint32_t first_thin = p.count - 1, count = 0, last = tables->request.lengths[0] - 1;
+    while (count < thin->leaf_count && thin->leaves[count].station.step < last)
+        stations_append(&p, thin->leaves[++count].station);
+    stations_place(&p, last);
+    tables->orbit_length = p.stations[p.count - 1].step + 1;
+    tables->station_count = p.count;
+
+    struct bla_request trunk = bla_request_for(tables, &p, progress);
+    trunk.thin_leaves = thin->leaves;
+    trunk.first_thin = first_thin;
+    trunk.thin_count = count;
+    bool done = details_create(&tables->deep, reference, tables->orbit_length, &trunk, error) &&
+                tables_check_memory(tables, error);
+    free(p.stations);
+    if (done)
+        bla_build(&trunk, (struct bla *)tables->deep.bla_steps, (struct bend *)tables->deep.bends,
+                  &tables->first);
+    return done;
 }
 
 struct tables *tables_create(const struct reference *reference,
                              const struct tables_request *request, const struct tables *before,
                              struct progress *progress, struct error *error)
 {
-    /* Later legs move along as the first grows. */
-    if (before && (reference->leg_count > 1 || before->orbit_length > request->lengths[0]))
+    const struct thin *thin = reference->legs->thin;
+    bool is_thin = thin && thin->leaf_count && request->lengths[0] > thin->leaves->station.step + 1;
+    /* Later legs move along as the first grows, and so do details. */
+    if (before &&
+        (reference->leg_count > 1 || is_thin || before->orbit_length > request->lengths[0]))
         before = NULL;
     struct tables *tables = allocate(1, sizeof *tables);
     tables->request = *request;
+    tables->reference = reference;
     tables->serial = deep_next_serial();
     tables->lineage = before ? before->lineage : tables->serial;
-    gather_orbit(tables, reference);
+    if ((is_thin ? build_thin(tables, progress, error)
+                 : build_whole(tables, before, progress, error)) &&
+        progress_check(progress, error))
+        return tables;
+    tables_destroy(tables);
+    return NULL;
+}
 
-    struct builder b = {.scene = &reference->scene,
-                        .orbit = (const double(*)[2])tables->deep.orbit,
-                        .traits = &reference->traits};
-    for (; b.leg < reference->leg_count; b.leg++) {
-        const struct leg *leg = &reference->legs[b.leg];
-        tables->deep.restarts[leg->first_line] = b.station_count;
-        place_leg(&b, leg, request->lengths[b.leg], before);
-    }
-    tables->deep.stations = b.stations;
-    tables->station_count = b.station_count;
-    tables->bla_count = 2 * b.station_count;
+bool tables_are_at_hand(const struct tables *tables)
+{
+    const struct leg *leg = tables->reference->legs;
+    if (tables->deep.details)
+        return tables->orbit_length <= leg->length && !details_are_too_large(&tables->deep);
+    return tables->joined || tables->orbit_length <= (leg->dropped ? leg->kept : leg->length);
+}
 
-    int64_t orbit = tables->orbit_length * (int64_t)sizeof *b.orbit;
-    int64_t own = (int64_t)(b.station_count *
-                            (sizeof *b.stations + 2 * (sizeof(struct bla) + sizeof(struct bend))));
-    own += tables->joined ? orbit : 0;
-    own += tables->deep.powers ? tables->orbit_length * (int64_t)sizeof *tables->deep.powers : 0;
-    bool fits = reference_check_memory(reference, own, error);
-    if (fits)
-        bla_build(&(struct bla_request){b.scene, b.traits, b.stations, b.station_count,
-                                        request->reach, request->tolerance, request->team,
-                                        progress},
-                  &tables->deep, &tables->first);
-    if (!fits || !progress_check(progress, error)) {
-        tables_destroy(tables);
-        return NULL;
-    }
-    return tables;
+bool tables_check_memory(const struct tables *tables, struct error *error)
+{
+    return !tables->deep.details ||
+           reference_check_memory(tables->reference, details_bytes(tables->deep.details), error);
 }
 
 void tables_destroy(struct tables *tables)
@@ -169,8 +160,12 @@ void tables_destroy(struct tables *tables)
         return;
     free(tables->joined);
     free((void *)tables->deep.powers);
-    free((void *)tables->deep.stations);
-    free((void *)tables->deep.bla_steps);
-    free((void *)tables->deep.bends);
+    if (tables->deep.details) {
+        details_destroy(tables->deep.details);
+    } else {
+        free((void *)tables->deep.stations);
+        free((void *)tables->deep.bla_steps);
+        free((void *)tables->deep.bends);
+    }
     free(tables);
 }

@@ -19,9 +19,11 @@ struct plan_request {
      * earlier ones left. The roundings, though not their bounds, then depend on what came before.
      */
     bool exploring;
-    bool narrow;        /* perturb wherever floats could, with tables that they can hold */
-    enum simd simd;     /* for the reference orbit, and for native code */
-    int64_t most_bytes; /* for that and its tables; 0 to go by the machine */
+    bool narrow;         /* perturb wherever floats could, with tables that they can hold */
+    bool for_gpu;        /* which cannot take thin tables */
+    uint32_t thin_after; /* steps of a reference orbit; 0 for the usual */
+    enum simd simd;      /* for the reference orbit, and for native code */
+    int64_t most_bytes;  /* for that and its tables; 0 to go by the machine */
     /* The view to make the reference orbit for: this one, or a deeper one inside it, of the same
      * fractal and stretch. If NULL, any orbit that is at hand and serves will do. */
     const struct scene *anchor;

@@ -18,6 +18,10 @@ enum { FARTHEST_BITS = 24 };
 /* The window computes whole tiles, which reach this many pixels past a corner of the view. */
 enum { OVERHANG = 192 };
 
+/* With its tables, that is 120 MB. A view that needs every detail of a thin orbit computes it
+ * twice. */
+enum { LONGEST_WHOLE_ORBIT = 5000000 };
+
 /* How a view stands to a reference. */
 struct standing {
     struct floatexp offset[2]; /* of its centre */
@@ -64,11 +68,22 @@ static struct standing stand(const struct reference *reference, const struct sce
     return s;
 }
 
+static uint32_t thin_after(const struct plan_request *request)
+{
+    /* Statistics of whole orbits would need every detail. */
+    const struct channels *channels = &request->channels;
+    if (request->for_gpu || (channels->statistics[0] && channels->steps == WHOLE_ORBIT))
+        return 0;
+    return request->thin_after ? request->thin_after : LONGEST_WHOLE_ORBIT;
+}
+
 static bool reference_serves(const struct reference *reference, const struct scene *scene,
                              const struct plan_request *request, bool narrow)
 {
     if (!reference || !scene_same_fractal(&reference->scene, scene) ||
-        reference->request.narrow != narrow || reference->scene.stretch != scene->stretch ||
+        reference->request.narrow != narrow ||
+        reference->request.thin_after != thin_after(request) ||
+        reference->scene.stretch != scene->stretch ||
         reference->scene.stretch_angle != scene->stretch_angle)
         return false;
     if (request->anchor)
@@ -110,6 +125,7 @@ static void choose_reference(struct planner *planner, const struct scene *scene,
                          (struct reference_request){
                              .spare_bits = request->exploring && !scene->julia ? FARTHEST_BITS : 4,
                              .narrow = narrow,
+                             .thin_after = thin_after(request),
                              .simd = request->simd,
                              .most_bytes = request->most_bytes,
                              .team = planner->team});
@@ -118,7 +134,8 @@ static void choose_reference(struct planner *planner, const struct scene *scene,
 static bool tables_serve(const struct tables *tables, const struct tables_request *wanted,
                          bool exploring)
 {
-    bool serve = tables && floatexp_equal(tables->request.reach, wanted->reach) &&
+    bool serve = tables && tables_are_at_hand(tables) &&
+                 floatexp_equal(tables->request.reach, wanted->reach) &&
                  tables->request.tolerance == wanted->tolerance;
     for (int i = 0; serve && i < MAX_LEGS; i++)
         serve = exploring ? tables->request.lengths[i] >= wanted->lengths[i]
@@ -160,7 +177,7 @@ bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *s
     struct reference *reference = planner->reference;
     planner->interrupted =
         !store_extend(&planner->store, reference, request->limit, progress, error);
-    tables_rebind(planner->tables, reference);
+    tables_rebind(planner->tables);
     if (planner->interrupted)
         return false;
     if (planner->spare && reference->legs->ended) {

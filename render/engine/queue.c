@@ -56,6 +56,8 @@ static void finish(struct run *run, struct cpu_worker *worker, size_t item,
         !glitches_mend(run->plan, batch, worker, run->progress, &error) &&
         !progress_cancelled(run->progress))
         run_fail(run, &error);
+    if (run->plan->tables && !tables_check_memory(run->plan->tables, &error))
+        run_fail(run, &error);
     if (!run->failed || run->work->fill)
         run->work->collect(run->work->context, item, batch);
     run->samples += batch->count;

@@ -166,6 +166,7 @@ struct deep_tables {
     GLOBAL const struct station *stations;
     GLOBAL const struct bla *bla_steps;
     const struct bend *bends;                  /* beside those */
+    struct details *details;                   /* NULL unless they are thin (descent.h) */
     GLOBAL const struct power_of_step *powers; /* beside the orbit; NULL if no line needs them */
     uint32_t restarts[MAX_LINES];  /* the station where Z is 0, by the line that comes next */
     uint32_t leg_starts[MAX_LEGS]; /* indices into the orbit */

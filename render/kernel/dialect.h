@@ -26,6 +26,12 @@ typedef ulong uint64_t;
 #define LOCAL
 #endif
 
+#if defined(__OPENCL_VERSION__) || defined(__CUDACC__)
+#define ON_GPU 1
+#else
+#define ON_GPU 0
+#endif
+
 /* For a function that the host and a GPU both call. */
 #ifdef __CUDACC__
 #define SHARED static __host__ __device__ inline

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "render/kernel/descent.h"
 #include "render/kernel/escape.h"
 
 /* Exponents stay this far inside the hardware's, so that products keep every bit. */

@@ -247,24 +247,24 @@ KERNEL int64_t deep_pixel_run(struct rule rule, LOCAL const struct params *param
         t->d = perturb(rule, t->d, anchor, c, depth);
         real error_estimate = step_error(rule, t->d.orbit);
         real magnitude = guide ? guide_magnitude(guide, rule, t->d) : delta_magnitude(t->d);
-        GLOBAL const struct bla *bla = params->deep.bla_steps + station->bla;
+        GLOBAL const struct bla *bla;
+        uint32_t index = station->bla;
         bool fits;
-        for (;; bla++) {
+        do {
+            bla = params->deep.bla_steps + index;
             fits = magnitude < (scalar)bla->radius &&
                    !(exact && t->base + stations[bla->end].step > params->limit);
-            if (fits || bla->end == t->station + 1)
-                break;
-        }
+        } while (!fits && bla_shorten(&params->deep, &t->station, &index));
         t->station = bla->end;
         if (fits) {
             if (guide)
-                guide->next[-1].bla = (uint32_t)(bla - params->deep.bla_steps);
+                guide->next[-1].bla = index;
             t->d = skip(rule, t->d, bla, c, depth);
             t->error_estimate += 4 * error_estimate; /* the step, two products and their sum */
             continue;
         }
 
-        uint32_t step = station->step + 1, end = station[1].step;
+        uint32_t step = station->step + 1, end = stations[t->station].step;
         uint32_t stop =
             exact && t->base + end > params->limit ? (uint32_t)(params->limit - t->base) : end;
         t->error_estimate += error_estimate * (scalar)(end - station->step);

@@ -86,7 +86,8 @@ static bool render(struct tested *tested, const struct scene *scene, const struc
     struct plan_request request = {.limit = scene->iterations,
                                    .outputs = OUTPUT_FRACTION | random_below(2) * OUTPUT_SLOPE,
                                    .whole = random_below(2),
-                                   .exploring = random_below(2)};
+                                   .exploring = random_below(2),
+                                   .thin_after = (uint32_t)seed % 2};
     if (request.exploring) {
         int raises = random_below(4);
         request.limit = MAX(request.limit >> 2 * raises, 1);

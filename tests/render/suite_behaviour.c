@@ -43,6 +43,21 @@ TEST(slow_escapes_are_not_taken_for_cycles)
     scene_destroy(cusp);
 }
 
+TEST(a_gpu_takes_part_where_the_orbit_is_thin)
+{
+    struct scene *neck = scene_make(FORMULA_MANDELBROT, "-0.75", "1e-4", "1e-20", 2, 2, 40000);
+    neck->escape_radius = 2;
+    struct picture picture = picture_start(neck);
+    picture.thin_after = 1;
+    uint64_t before = engine_stats(engine).samples_on_gpu;
+    picture_advance(&picture, engine, neck, 0, &(struct progress){0});
+    assert_true(picture.is_thin);
+    assert_in_range(picture_count(&picture, neck, 0, 0), 31415, 31418);
+    assert_int_equal(engine_stats(engine).samples_on_gpu - before, before ? 4 : 0);
+    batch_free(&picture.batch);
+    scene_destroy(neck);
+}
+
 TEST(interior_pixels_end_early)
 {
     /* At this limit, only a shortcut can finish: a bulb, a deep cardioid, and a Julia
@@ -236,6 +251,7 @@ int suite_behaviour(const char *name, struct engine *tested)
         cmocka_unit_test(slow_escapes_are_not_taken_for_cycles),
         cmocka_unit_test(interior_pixels_end_early),
         cmocka_unit_test(slow_interiors_are_proved),
+        cmocka_unit_test(a_gpu_takes_part_where_the_orbit_is_thin),
         cmocka_unit_test(smooth_counts_and_slopes_match_mpfr),
         cmocka_unit_test(last_iterates_are_those_at_the_limit),
         cmocka_unit_test(pausing_and_raising_the_limit_change_nothing),

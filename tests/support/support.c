@@ -81,10 +81,12 @@ bool picture_advance(struct picture *picture, struct engine *engine, const struc
     struct plan_request request = {.limit = scene->iterations,
                                    .outputs = outputs,
                                    .exploring = true,
+                                   .thin_after = picture->thin_after,
                                    .channels = picture->channels};
     if (!engine_plan(engine, &plan, scene, request, &(struct progress){0}, &error))
         fail_msg("%s", error.text);
     picture->kernel = plan.kernel;
+    picture->is_thin = plan.params.deep.details;
     for (uint32_t i = 0; plan.lineage != picture->lineage && i < picture->batch.count; i++) {
         int64_t *count = &picture->batch.samples[i].count;
         *count = *count == SAMPLE_LIMIT || *count == SAMPLE_PAUSED ? SAMPLE_FRESH : *count;

@@ -43,9 +43,11 @@ struct picture {
     struct batch batch;
     enum kernel kernel;
     uint64_t lineage;
+    bool is_thin; /* of the tables */
     /* Set these before advancing. */
     int cell_side; /* 0 for no cells */
     struct channels channels;
+    uint32_t thin_after; /* as in struct plan_request */
 };
 
 struct picture picture_start(const struct scene *scene);

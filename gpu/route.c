@@ -41,8 +41,8 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
                                                    [KERNEL_PROGRAM_DEEP] = ENTRY_PROGRAM_DEEP,
                                                    [KERNEL_TOWER] = ENTRY_CONVERGE,
                                                    [KERNEL_NEWTON] = ENTRY_CONVERGE};
-    struct route route = {.period_map = plan->period_map.has_quartic ? (struct period_map){0}
-                                                                     : plan->period_map,
+    bool is_square = plan->period_map.power == 2 && !plan->period_map.has_quartic;
+    struct route route = {.period_map = is_square ? plan->period_map : (struct period_map){0},
                           .stretch = plan->scene->stretch * plan->scene->stretch};
     const struct program *program = plan->params.program;
     bool floats = plan->fits_floats && floats_pay(driver, plan) && least_bits < 64;

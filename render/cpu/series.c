@@ -65,9 +65,8 @@ static void normalize(struct series_state *f)
         rescale(f, f->series.exponent + exponent_of(size));
 }
 
-/* Renews the sizes. Returns whether the error is still a small part of the gap between any two
- * neighbouring pixels' orbits. */
-static bool measure(struct series_state *f, const struct params *params)
+/* Renews the sizes. Returns at most the polynomial's least slope over the disc. */
+static inline double renew_sizes(struct series_state *f)
 {
     double slope = f->spread = f->sizes[1] = length(f->series.terms[1]);
     for (int k = 2; k <= SERIES_DEGREE; k++) {
@@ -75,6 +74,14 @@ static bool measure(struct series_state *f, const struct params *params)
         f->spread += f->sizes[k];
         slope -= k * f->sizes[k];
     }
+    return slope;
+}
+
+/* The same. Returns whether the error is still a small part of the gap between any two neighbouring
+ * pixels' orbits. */
+static bool measure(struct series_state *f, const struct params *params)
+{
+    double slope = renew_sizes(f);
     double sample = params->pixel * MIN(params->cell_side / CELL_SAMPLES, 1);
     return f->error * f->series.radius <= slope * sample * SERIES_ERROR;
 }
@@ -85,17 +92,24 @@ static bool is_inside(const struct params *params, double size, int64_t exponent
     return size * size < params->bailout * (1 - ESCAPE_MARGIN);
 }
 
-/* The polynomial t becomes twice t + weight t^2. `gain` is at least the length of that map's
- * derivative at the cell's centre. */
-static inline void expand(struct series_state *f, struct pair twice, double weight, double gain)
+/* At least the sum of the terms above the degree, in the product of two polynomials. */
+static inline double dropped_terms(const struct series_state *a, const struct series_state *b)
+{
+    double dropped = 0, partners = 0;
+    for (int k = 1; k <= SERIES_DEGREE; k++)
+        dropped += a->sizes[k] * (partners += b->sizes[SERIES_DEGREE + 1 - k]);
+    return dropped;
+}
+
+/* The polynomial t stands for the numbers Z + weight t. This makes it stand for their squares, as a
+ * difference from Z^2: so it becomes 2Z t + weight t^2. `twice` is 2Z, and `gain` is at least twice
+ * the length of the number at the cell's centre. */
+static inline void square(struct series_state *f, struct pair twice, double weight, double gain)
 {
     struct pair *t = f->series.terms, half = plus(twice, scaled(t[0], weight));
     struct pair slope = plus(half, scaled(t[0], weight));
     double reach = weight * (f->spread + f->error);
-    double dropped = 0, partners = 0;
-    for (int k = 1; k <= SERIES_DEGREE; k++)
-        dropped += f->sizes[k] * (partners += f->sizes[SERIES_DEGREE + 1 - k]);
-    f->error = (gain + 2 * reach) * f->error + weight * dropped;
+    f->error = (gain + 2 * reach) * f->error + weight * dropped_terms(f, f);
     _Pragma("GCC unroll 8") for (int k = SERIES_DEGREE; k > 0; k--)
     {
         struct pair sum = k % 2 ? (struct pair){0, 0} : scaled(times(t[k / 2], t[k / 2]), 0.5);
@@ -106,19 +120,72 @@ static inline void expand(struct series_state *f, struct pair twice, double weig
     t[0] = times(half, t[0]);
 }
 
-/* Takes one step of z^2, before c is added. The iterates are 2^unit (Z + weight t), where t is the
- * polynomial and `twice` is 2Z. In a direct plan Z is 0 and the weight is 1. False if any of the
- * iterates may have escaped. */
-static inline bool square(struct series_state *f, const struct params *params, struct pair twice,
-                          double weight, int64_t unit)
+/* The same for their products with the numbers that `by` stands for, about a Z of its own. */
+static void multiply(struct series_state *f, struct pair reference, const struct series_state *by,
+                     struct pair by_reference, double weight)
 {
-    double gain = length(plus(twice, scaled(f->series.terms[0], 2 * weight)));
-    if (!is_inside(params, gain / 2 + weight * (f->spread + f->error), unit))
+    struct pair *t = f->series.terms;
+    const struct pair *s = by->series.terms, centre = plus(reference, scaled(t[0], weight)),
+                      by_centre = plus(by_reference, scaled(s[0], weight));
+    f->error = (length(centre) + weight * (f->spread + f->error)) * by->error +
+               (length(by_centre) + weight * by->spread) * f->error + weight * dropped_terms(f, by);
+    for (int k = SERIES_DEGREE; k > 0; k--) {
+        struct pair sum = {0, 0};
+        for (int i = 1; i < k; i++)
+            sum = plus(sum, times(t[i], s[k - i]));
+        t[k] = plus(plus(times(centre, s[k]), times(by_centre, t[k])), scaled(sum, weight));
+    }
+    t[0] = plus(times(reference, s[0]), times(by_centre, t[0]));
+}
+
+/* And for a higher power, by squaring and multiplying. `size` is the length of the number at the
+ * cell's centre. Returns that of the derivative there. */
+static double raise_higher(struct series_state *f, int power, struct pair reference, double weight,
+                           double size)
+{
+    const struct series_state base = *f;
+    struct pair raised = reference;
+    double raised_size = size;
+    for (int bit = 30 - __builtin_clz((unsigned)power); bit >= 0; bit--) {
+        square(f, scaled(raised, 2), weight, 2 * raised_size);
+        renew_sizes(f);
+        raised = times(raised, raised);
+        raised_size *= raised_size;
+        if (power >> bit & 1) {
+            multiply(f, raised, &base, reference, weight);
+            renew_sizes(f);
+            raised = times(raised, reference);
+            raised_size *= size;
+        }
+    }
+    return size > 0 ? power * raised_size / size : 0;
+}
+
+static int power_of(const struct series_state *f, const struct params *params)
+{
+    return params->lines[line_after(params, f->series.steps)].power;
+}
+
+/* Takes one step, before c is added. The iterates are 2^unit (Z + weight t), where t is the
+ * polynomial. In a direct plan Z is 0 and the weight is 1. False if any of them may have escaped.
+ */
+static inline bool take_step(struct series_state *f, const struct params *params,
+                             struct pair reference, double weight, int64_t unit)
+{
+    double size = length(plus(reference, scaled(f->series.terms[0], weight))), gain = 2 * size;
+    if (!is_inside(params, size + weight * (f->spread + f->error), unit))
         return false;
-    expand(f, twice, weight, gain);
+    int power = power_of(f, params);
+    if (power == 2)
+        square(f, scaled(reference, 2), weight, gain);
+    else if (size * size < length(reference) * length(reference) * params->glitch_ratio)
+        return false; /* pixels would rebase */
+    else
+        gain = raise_higher(f, power, reference, weight, size);
     /* The first step is from the critical point, and stretches nothing. */
     if (f->series.steps++ || params->julia)
-        f->attraction = floatexp_make(f->attraction.mantissa * gain, f->attraction.exponent + unit);
+        f->attraction = floatexp_make(f->attraction.mantissa * gain,
+                                      f->attraction.exponent + (power - 1) * unit);
     return true;
 }
 
@@ -137,23 +204,23 @@ static void turn(struct series_state *f, struct pair factor)
 }
 
 /* The polynomial t becomes t + q t^2: that is s + s^2, in the unit where s = q t. */
-static void add_square(struct series_state *f, const struct params *params, struct pair q)
+static void add_square(struct series_state *f, struct pair q)
 {
     double norm = q.re * q.re + q.im * q.im;
     if (norm < 0x1p-200)
         return;
     turn(f, q);
-    measure(f, params);
-    expand(f, (struct pair){1, 0}, 1, 1 + 2 * length(f->series.terms[0]));
+    renew_sizes(f);
+    square(f, (struct pair){1, 0}, 1, 1 + 2 * length(f->series.terms[0]));
     turn(f, (struct pair){q.re / norm, -q.im / norm});
 }
 
 static bool direct_leg(struct series_state *f, const struct params *params)
 {
-    if (!square(f, params, (struct pair){0, 0}, 1, 0))
+    if (!take_step(f, params, (struct pair){0, 0}, 1, 0))
         return false;
     if (params->has_quartic)
-        add_square(f, params, (struct pair){params->quartic[0], params->quartic[1]});
+        add_square(f, (struct pair){params->quartic[0], params->quartic[1]});
     if (params->julia)
         f->series.terms[0] =
             plus(f->series.terms[0], (struct pair){params->constant[0], params->constant[1]});
@@ -180,9 +247,8 @@ static bool skip(struct series_state *f, const struct params *params, uint32_t i
 {
     const struct bla *bla = params->deep.bla_steps + index;
     const struct bend *bend = params->deep.bends + index;
-    add_square(f, params,
-               scaled((struct pair){bend->q[0], bend->q[1]},
-                      power_of_two(bend->exponent + f->series.exponent)));
+    add_square(f, scaled((struct pair){bend->q[0], bend->q[1]},
+                         power_of_two(bend->exponent + f->series.exponent)));
     struct pair a = {bla->a[0], bla->a[2]};
     turn(f, a);
     f->series.exponent += bla->a_exponent;
@@ -198,7 +264,7 @@ static bool iterate(struct series_state *f, const struct params *params, uint32_
     struct pair source = {params->julia ? 0 : power_of_two(params->exponent - f->series.exponent),
                           0};
     for (; step < end; step++) {
-        if (!square(f, params, scaled(orbit[step], 2), weight, 0))
+        if (!take_step(f, params, orbit[step], weight, 0))
             return false;
         add_places(f, source);
         if (!measure(f, params))
@@ -218,19 +284,22 @@ static bool deep_leg(struct series_state *f, const struct params *params)
                              station->z[1] * power_of_two(station->z_exponent[1] - common)};
     double weight = power_of_two(series->exponent - common);
     struct pair delta = scaled(series->terms[0], weight), z = plus(reference, delta);
-    if (station->bla == NO_BLA || extent(z) * REBASE_PATIENCE < extent(delta)) {
+    int power = power_of(f, params);
+    bool rebases = power == 2 ? extent(z) * REBASE_PATIENCE < extent(delta)
+                              : length(z) < length(reference) * sqrt(params->rebase_ratio);
+    if (station->bla == NO_BLA || rebases) {
         /* Rebasing rounds away what would decide an escape. */
         if (!is_inside(params, length(z) + weight * (f->spread + f->error), common))
             return false;
         rescale(f, common);
         series->terms[0] = z;
-        series->station = params->deep.restarts[0];
+        series->station = params->deep.restarts[station->line];
         normalize(f);
         return true;
     }
-    if (!square(f, params, scaled(reference, 2), weight, common))
+    if (!take_step(f, params, reference, weight, common))
         return false;
-    series->exponent += common;
+    series->exponent += (power - 1) * common;
     if (!add_deep_c(f, params, (struct pair){1, 0}, 0))
         return false;
     int64_t magnitude =
@@ -261,6 +330,9 @@ static void series_advance(struct series *series, const struct params *params,
     while (f.series.steps < params->limit && f.attraction.exponent > -ATTRACTED_BITS &&
            !progress_cancelled(progress) &&
            (deep ? deep_leg(&f, params) : direct_leg(&f, params))) {
+        /* The direct kernel's pixels all begin at a hybrid's first line. */
+        if (!deep && line_after(params, f.series.steps))
+            continue;
         if (!params->footprint_spacing) {
             *series = f.series;
         } else if (f.series.steps >= newer.steps + params->footprint_spacing) {

@@ -1,6 +1,6 @@
-/* A head start for the pixels of z^2 + c. The orbits of a square cell of them stay close for much
- * of the way, and until they part, one short polynomial in the place gives them all.
- * docs/shortcuts.md gives the method and its error bound. */
+/* A head start for the pixels of z^power + c, or a hybrid of those. The orbits of a square cell of
+ * them stay close for much of the way, and until they part, one short polynomial in the place gives
+ * them all. docs/shortcuts.md gives the method and its error bound. */
 #pragma once
 
 #include "render/base/progress.h"

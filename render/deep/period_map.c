@@ -1,7 +1,5 @@
 #include "render/deep/period_map.h"
 
-/* A pixel leaves when |w| passes this. */
-#define LEAVING 4.0
 /* The terms that a period drops, against a pixel of k. The rule allows 2^-8 over all the periods.
  */
 #define PERIOD_MAP_ERROR 0x1p-14
@@ -17,10 +15,30 @@ enum { LONGEST_CURVED_PERIOD = 1 << 18 };
 /* The station of a pixel that is still taking periods. */
 #define IN_PERIOD_MAP UINT32_MAX
 
+/* A pixel leaves when |w| passes this. From there it only grows. */
+static double leaving_size(int power)
+{
+    return power == 2 ? 4 : 2;
+}
+
 /* The first column of a matrix that only turns and scales, times 2^exponent. */
 static double complex complex_value(struct matrix a, int64_t exponent)
 {
     return CMPLX(a.m[0], a.m[2]) * power_of_two(a.exponent + exponent);
+}
+
+static struct matrix matrix_from(double complex z, int64_t exponent)
+{
+    return matrix_make(creal(z), -cimag(z), cimag(z), creal(z), exponent);
+}
+
+/* Any one of them. */
+static struct matrix root_of(struct matrix a, int order)
+{
+    int64_t exponent = divide_down(a.exponent, order);
+    return order == 1
+               ? a
+               : matrix_from(cpow(complex_value(a, -exponent * order), 1.0 / order), exponent);
 }
 
 static struct matrix station_iterate(const struct station *station)
@@ -29,16 +47,19 @@ static struct matrix station_iterate(const struct station *station)
                                           floatexp_make(station->z[1], station->z_exponent[1])});
 }
 
-/* Whether k is within about that distance of the Mandelbrot set. An orbit that takes this long to
- * leave is as good as on it. */
-static bool is_near_set(double complex k, double distance)
+/* Whether k is within about that distance of the set of w^power + k. An orbit that takes this long
+ * to leave is as good as on it. */
+static bool is_near_set(int power, double complex k, double distance)
 {
     double complex w = k, slope = 1;
     for (int period = 0; period < 10000 && cabs(slope) < 1e100; period++) {
-        if (cabs(w) > 1000)
+        if (cabs(w) > (power == 2 ? 1000 : 3))
             return cabs(w) * log(cabs(w)) < distance * cabs(slope);
-        slope = 2 * w * slope + 1;
-        w = w * w + k;
+        double complex lower = w;
+        for (int i = 2; i < power; i++)
+            lower *= w;
+        slope = power * lower * slope + 1;
+        w = lower * w + k;
     }
     return true;
 }
@@ -94,11 +115,11 @@ static void take_second_order(struct period_map *map, struct second_order terms,
     *k += (linear + map->warp * d) * d;
     *scale *= 1 + linear + 2 * map->warp * d;
     double complex unit = 1 - map->shrink * d;
-    map->to_z = matrix_multiply(
-        map->to_z, matrix_make(creal(unit), -cimag(unit), cimag(unit), creal(unit), 0));
+    map->to_z = matrix_multiply(map->to_z, matrix_from(unit, 0));
 }
 
-/* A period is z' = Z + A(z^2 + c) + Bc. With w = Az, that is w' = w^2 + AZ + A(A + B)c. */
+/* A period is z' = Z + A(z^p + c) + Bc. With r^(p - 1) = A and w = rz, that is
+ * w' = w^p + rZ + r(A + B)c. */
 static bool period_map_try(struct period_map *map, const struct tables *tables,
                            const struct params *deep, double reach, int oversample)
 {
@@ -106,31 +127,36 @@ static bool period_map_try(struct period_map *map, const struct tables *tables,
     const struct station *end = deep->deep.stations + bla->end;
     struct matrix a = matrix_make(bla->a[0], bla->a[1], bla->a[2], bla->a[3], bla->a_exponent);
     struct matrix b = matrix_make(bla->b[0], bla->b[1], bla->b[2], bla->b[3], bla->b_exponent);
-    struct matrix per_c = matrix_multiply(a, matrix_add(a, b));
+    struct matrix root = root_of(a, map->power - 1),
+                  per_c = matrix_multiply(root, matrix_add(a, b));
     double complex scale = complex_value(per_c, deep->exponent);
     double complex d = scale * CMPLX(deep->origin[0], deep->origin[1]);
-    double complex k = complex_value(matrix_multiply(a, station_iterate(end)), 0) + d;
+    double complex k = complex_value(matrix_multiply(root, station_iterate(end)), 0) + d;
     map->pixel = cabs(scale) * deep->pixel;
     reach *= map->pixel;
-    if (a.exponent < 8 || !(map->pixel / oversample > FINEST_PIXEL && reach < WIDEST_REACH))
+    if (a.exponent < 8 || end->line ||
+        !(map->pixel / oversample > FINEST_PIXEL && reach < WIDEST_REACH))
         return false;
 
-    map->to_z = matrix_invert(a);
-    struct floatexp largest = floatexp_times(complex_abs(map->to_z), LEAVING);
+    map->to_z = matrix_invert(root);
+    /* The largest z^p is this, as r^p is rA. */
+    struct floatexp largest =
+        floatexp_times(floatexp_divide(complex_abs(map->to_z), complex_abs(a)),
+                       pow(leaving_size(map->power), map->power));
     const struct error_bound *error_bound = &tables->first.error_bounds[map->bla];
     double load = floatexp_double(floatexp_add(
-        floatexp_multiply(error_bound->delta,
-                          floatexp_add(floatexp_multiply(largest, largest), tables->request.reach)),
+        floatexp_multiply(error_bound->delta, floatexp_add(largest, tables->request.reach)),
         floatexp_multiply(error_bound->c, tables->request.reach)));
     /* What a linear map drops is this share of its result, and a quartic one twice its square. */
     double curvature = load * tables->request.tolerance;
     double allowed = PERIOD_MAP_ERROR * map->pixel / oversample;
     bool is_linear = load <= 1 && curvature <= allowed;
-    bool is_quartic = 2 * curvature * curvature <= allowed && curvature <= MOST_CURVATURE &&
+    bool is_quartic = params_are_quadratic(deep) && 2 * curvature * curvature <= allowed &&
+                      curvature <= MOST_CURVATURE &&
                       end->step <= MIN(LONGEST_CURVED_PERIOD, tables->whole_length);
     /* A leaving pixel's delta is about its distance from the set, which the BLA steps can bear only
      * if that is within the view. */
-    if (!(is_linear || is_quartic) || !is_near_set(k, reach / 4))
+    if (!(is_linear || is_quartic) || !is_near_set(map->power, k, reach / 4))
         return false;
     if (!is_linear) {
         struct second_order terms;
@@ -156,9 +182,9 @@ static bool period_map_try(struct period_map *map, const struct tables *tables,
 struct period_map period_map_find(const struct tables *tables, const struct params *deep,
                                   double reach, int oversample)
 {
-    bool possible = params_are_quadratic(deep) && !deep->julia && !(deep->outputs & OUTPUT_LAST);
+    bool possible = deep->analytic && !deep->julia && !(deep->outputs & OUTPUT_LAST);
     for (int bla = 0; possible && bla < tables->first.count; bla++) {
-        struct period_map map = {.bla = bla};
+        struct period_map map = {.bla = bla, .power = deep->lines[0].power};
         if (period_map_try(&map, tables, deep, reach, oversample))
             return map;
     }
@@ -172,7 +198,10 @@ struct params period_map_params(const struct period_map *map, const struct param
     params.exponent = 0;
     params.deep = (struct deep_tables){0};
     params.limit = divide_up(deep->limit, map->period);
-    params.bailout = LEAVING * LEAVING;
+    params.bailout = pow(leaving_size(map->power), 2);
+    params.line_count = 1;
+    params.power = params.least_power = map->power;
+    params.all_squares = map->power == 2;
     params.pixel = map->pixel;
     params.has_quartic = map->has_quartic;
     params.quartic[0] = creal(map->quartic);

@@ -1,4 +1,4 @@
-/* Beside a minibrot, one period of z^2 + c is again w^2 + k, in another scale. So the direct kernel
+/* Beside a minibrot, one period of z^p + c is again w^p + k, in another scale. So the direct kernel
  * takes pixels round the period at one step a period, and the deep kernel takes over once they
  * leave. docs/shortcuts.md gives the conditions. */
 #pragma once
@@ -9,6 +9,7 @@
 
 struct period_map {
     int64_t period;                   /* 0 if the view has no such minibrot */
+    int power;                        /* of the formula, or of a hybrid's first line */
     int bla;                          /* that crosses the period */
     double origin[2], axes[4], pixel; /* as in params, in the plane of k */
     struct matrix to_z, to_slope;

@@ -61,7 +61,7 @@ KERNEL cplx cplx_fma(cplx a, cplx b, cplx c)
 /* The greatest power of two that is no more than n, for n >= 1. */
 KERNEL int top_bit(int n)
 {
-#if defined(__CUDACC__) || defined(__OPENCL_VERSION__)
+#if ON_GPU
     int bit = 1;
     while (bit * 2 <= n)
         bit *= 2;

@@ -11,12 +11,9 @@ enum { WIDTH = 48, HEIGHT = 30, MOST_PERIOD_MAP = 100 };
 
 static struct engine *engine;
 
-/* The edge of a minibrot near i, which is about as small as the square of `radius`. Each of `zooms`
- * goes 12 times further in. */
-static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *period)
+/* Moves a view to the edge of the minibrot in it. Each of `zooms` goes 12 times further in. */
+static struct scene *go_to_edge(struct scene *scene, int zooms, int64_t *period)
 {
-    struct scene *scene =
-        scene_make(FORMULA_MANDELBROT, "0", "1", radius, WIDTH, HEIGHT, ITERATIONS_AUTO);
     struct error error;
     *period = minibrot_find(scene, &(struct progress){0}, &error);
     scene->iterations = MOST_PERIOD_MAP * *period * MAX(zooms, 1);
@@ -25,13 +22,23 @@ static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *per
     for (int zoom = 0; zoom < zooms; zoom++) {
         struct picture picture = picture_render(engine, scene, 0);
         int slow = 0;
-        while (picture_count(&picture, scene, slow, 0) < 25 * *period)
-            assert_true(++slow < WIDTH * HEIGHT);
+        for (int i = 0;
+             i < WIDTH * HEIGHT && picture_count(&picture, scene, slow, 0) < 25 * *period; i++)
+            if (picture_count(&picture, scene, i, 0) > picture_count(&picture, scene, slow, 0))
+                slow = i;
         view_pan(scene, picture.batch.points[slow]);
         view_zoom(scene, (struct point){0, 0}, 12);
         batch_free(&picture.batch);
     }
     return scene;
+}
+
+/* One near i, which is about as small as the square of `radius`. */
+static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *period)
+{
+    return go_to_edge(
+        scene_make(FORMULA_MANDELBROT, "0", "1", radius, WIDTH, HEIGHT, ITERATIONS_AUTO), zooms,
+        period);
 }
 
 static struct period_map map_taken(const struct scene *scene)
@@ -58,7 +65,12 @@ static void check_samples(const struct scene *scene, int wanted, bool with_inter
     for (int i = 0, compared = 0; compared < wanted; i++) {
         assert_true(i < SAMPLES);
         struct point point = picture.batch.points[i];
-        if (picture_count(&picture, scene, i, 0) >= 0)
+        int64_t count = picture_count(&picture, scene, i, 0);
+        if (count >= 0 && scene->formula == FORMULA_TYPED) { /* the oracle has only its count */
+            int64_t expected = oracle_stable_count(scene, point);
+            assert_true(expected == count || expected == ORACLE_UNSTABLE);
+            compared += expected == count;
+        } else if (count >= 0)
             compared += check_smooth_sample(scene, point, &picture.batch.samples[i], 100);
         else if (with_interior && i < INTERIOR_ROUNDS && oracle_at(scene, point).count >= 0)
             assert_int_equal(oracle_stable_count(scene, point), ORACLE_UNSTABLE);
@@ -100,6 +112,31 @@ TEST(larger_minibrots_take_a_quartic_map)
     }
 }
 
+TEST(other_powers_and_their_hybrids_take_one_too)
+{
+    random_seed(13);
+    static const struct {
+        const char *re, *im, *radius;
+        int power;
+        const char *hybrid;
+    } views[] = {{TIP_OF_CUBE, "1e-22", 3},
+                 {TIP_OF_SIXTH, "1e-50", 6},
+                 {TIP_OF_2_THEN_4, "1e-20", 2, "z^2 + c; z^4 + c"},
+                 {TIP_OF_4_THEN_2, "1e-30", 2, "z^4 + c; z^2 + c"}};
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        struct scene *scene = scene_make(FORMULA_MANDELBROT, views[i].re, views[i].im,
+                                         views[i].radius, WIDTH, HEIGHT, ITERATIONS_AUTO);
+        scene->power = views[i].power;
+        if (views[i].hybrid)
+            scene_set_step(scene, views[i].hybrid, "0");
+        int64_t period;
+        go_to_edge(scene, 1, &period);
+        assert_true(period > 0 && map_taken(scene).period == period);
+        check_samples(scene, ROUNDS(16), true);
+        scene_destroy(scene);
+    }
+}
+
 TEST(period_map_resume)
 {
     int64_t period;
@@ -123,6 +160,7 @@ int suite_period_map(struct engine *tested)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(period_map_keep_the_accuracy_rule),
         cmocka_unit_test(larger_minibrots_take_a_quartic_map),
+        cmocka_unit_test(other_powers_and_their_hybrids_take_one_too),
         cmocka_unit_test(period_map_resume),
         cmocka_unit_test(a_view_clear_of_the_minibrot_takes_no_period_map),
     };

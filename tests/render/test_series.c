@@ -13,22 +13,32 @@ static struct scene *place(int which)
 {
     static const struct {
         const char *re, *im, *radius;
+        int power;
         bool julia;
-    } places[] = {{SEAHORSE, "1e-9"},
-                  {SEAHORSE, "1e-17"},
-                  {"0", "1", "1e-400"},
-                  {"0", "1", "1e-5", true},
-                  {"0", "1", "1e-400", true}};
+        const char *hybrid;
+    } places[] = {{SEAHORSE, "1e-9", 2},
+                  {SEAHORSE, "1e-17", 2},
+                  {"0", "1", "1e-400", 2},
+                  {"0", "1", "1e-5", 2, true},
+                  {"0", "1", "1e-400", 2, true},
+                  {TIP_OF_CUBE, "1e-35", 3},
+                  {TIP_OF_CUBE, "1e-30", 3, true},
+                  {TIP_OF_SIXTH, "1e-9", 6},
+                  {TIP_OF_2_THEN_4, "1e-9", 2, false, "z^2 + c; z^4 + c"},
+                  {TIP_OF_4_THEN_2, "1e-30", 2, false, "z^4 + c; z^2 + c"}};
     struct scene *scene = scene_make(FORMULA_MANDELBROT, places[which].re, places[which].im,
                                      places[which].radius, 256, 192, 20000);
+    scene->power = places[which].power;
+    if (places[which].hybrid)
+        scene_set_step(scene, places[which].hybrid, "0");
     if (places[which].julia)
-        scene_set_julia(scene, "0", "1");
+        scene_set_julia(scene, places[which].re, places[which].im);
     scene->rotation = 20;
     scene->stretch = which % 2 ? 1 : 1.5;
     return scene;
 }
 
-enum { PLACES = 5 };
+enum { PLACES = 10, FIRST_HYBRID = 8 };
 
 TEST(a_cell_takes_its_pixels_most_of_the_way)
 {
@@ -51,7 +61,7 @@ TEST(a_cell_takes_its_pixels_most_of_the_way)
 TEST(samples_are_within_the_rule_of_mpfr)
 {
     random_seed(10);
-    for (int which = 0; which < PLACES; which++) {
+    for (int which = 0; which < FIRST_HYBRID; which++) {
         struct scene *scene = place(which);
         struct picture picture = picture_start(scene);
         picture.cell_side = CELL_SAMPLES;
@@ -67,6 +77,31 @@ TEST(samples_are_within_the_rule_of_mpfr)
         }
         assert_true(compared >= 8);
         batch_free(&picture.batch);
+        scene_destroy(scene);
+    }
+}
+
+/* The oracle has no smooth count for these, so they are held against pixels that go alone. */
+TEST(a_hybrids_cells_change_no_sample_by_more_than_the_rule)
+{
+    const int outputs = OUTPUT_FRACTION | OUTPUT_SLOPE;
+    for (int which = FIRST_HYBRID; which < PLACES; which++) {
+        struct scene *scene = place(which);
+        struct picture alone = picture_render(engine, scene, outputs), cells = picture_start(scene);
+        cells.cell_side = CELL_SAMPLES;
+        picture_advance(&cells, engine, scene, outputs, &(struct progress){0});
+        int compared = 0;
+        for (uint32_t i = 0; i < alone.batch.count; i++) {
+            const struct sample *a = &alone.batch.samples[i], *b = &cells.batch.samples[i];
+            double slope = hypot(detail_part(a, 0), detail_part(a, 1));
+            if (a->count != b->count || slope > 1)
+                continue;
+            assert_near(b->fraction, a->fraction, 1e-5 + slope / 256);
+            compared++;
+        }
+        assert_true(compared > 0.95 * alone.batch.count);
+        batch_free(&alone.batch);
+        batch_free(&cells.batch);
         scene_destroy(scene);
     }
 }
@@ -114,8 +149,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cell_takes_its_pixels_most_of_the_way),
         cmocka_unit_test(samples_are_within_the_rule_of_mpfr),
+        cmocka_unit_test(a_hybrids_cells_change_no_sample_by_more_than_the_rule),
         cmocka_unit_test(pixels_from_different_cells_stop_at_the_limit_and_resume),
-
     };
     struct error error;
     engine = engine_create(&(struct engine_options){0}, &error);

@@ -6,7 +6,7 @@
 #include <signal.h>
 #include <sys/time.h>
 
-static double detail_part(const struct sample *sample, int part)
+double detail_part(const struct sample *sample, int part)
 {
     float value;
     memcpy(&value, &(uint32_t){part ? sample->detail << 16 : sample->detail & 0xffff0000},

@@ -25,6 +25,19 @@
 /* Under a sanitizer or an emulator, the tests that only repeat themselves do fewer rounds. */
 #define ROUNDS(full) (TESTS_RUN_SLOWLY ? ((full) + 3) / 4 : (full))
 
+/* Misiurewicz points, from which the orbit of 0 lands on a cycle that repels. So there are
+ * filaments and minibrots all round each, to its last digit. They are for z^3 + c, z^6 + c, and the
+ * hybrids of z^2 + c and z^4 + c in either order. */
+#define TIP_OF_CUBE                                                                                \
+    "0.340625019316606640194394244037830888977", "1.271229878418706239135612991021064976728"
+#define TIP_OF_SIXTH                                                                               \
+    "0.913545457642600895502127571985317177940810459377474545",                                    \
+        "0.406736643075800207753985990341497612923139651066173436"
+#define TIP_OF_2_THEN_4                                                                            \
+    "0.878615276414200211638008566370259985250", "0.686494658871629560541297525659111810645"
+#define TIP_OF_4_THEN_2                                                                            \
+    "-0.307492152423197776584223698360448867970", "0.959014157403199628341813154131758695565"
+
 /* The same numbers on every run. */
 void random_seed(uint64_t seed);
 double random_between(double low, double high);

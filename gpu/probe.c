@@ -153,6 +153,7 @@ static bool run_probe(struct outcome *outcome, struct card *card, const struct p
     struct plan_request request = {.limit = probe->limit ? probe->limit : 3000,
                                    .outputs = OUTPUT_FRACTION,
                                    .simd = simd,
+                                   .for_gpu = true,
                                    .narrow = !probe->checks && !card->driver->has_fast_doubles};
     struct planner planner = {0};
     struct plan plan;

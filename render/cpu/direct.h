@@ -4,7 +4,7 @@
  * out to have escaped is rolled back and set aside, to be replayed step by step in full vectors. */
 #pragma once
 
-#include "render/cpu/interior.h"
+#include "render/cpu/invariant_pool.h"
 #include "render/cpu/start.h"
 
 /* A step is 4 instructions with 8 cycles of latency on two ports, so 4 vectors would just fill
@@ -268,7 +268,8 @@ KERNEL_APART bool direct_burst_apart(struct rule rule, struct direct *d)
 
 KERNEL_APART void direct_prove(struct rule rule, struct direct *d)
 {
-    if (prover_round(&d->prover))
+    if (prover_round(&d->prover) ||
+        (d->prover.proof == PROOF_BY_INVARIANCE && pool_prove(&d->prover, &d->live, d->line)))
         d->live.count = pool_drop_interior(rule, &d->live, &d->batch, 0, d->live.count, 0);
 }
 
@@ -304,6 +305,7 @@ KERNEL uint32_t direct_start(struct rule rule, struct direct *d, struct progress
         pool->count = 0;
     if (d->batch.footprints && d->lead)
         pool_leave_footprints(&params, &d->batch, pool, 0, pool->count, d->bases, 0, 0);
+    prover_expect(&d->prover, d->series_cache.attracted_moves);
     d->steps = MIN(FIRST_STEPS, params.limit - d->lead);
     d->line = line_after(&params, d->steps);
     direct_replay(rule, d, 0, (int)d->steps, true);

@@ -17,8 +17,7 @@ enum {
     /* The close passes are sought for as long as the kernel has worked on a pixel, times this. */
     SEARCH_SHARE = 2,
     LEAST_SEARCH = 4000,
-    MOST_MOVES = 1 << 16, /* so that it stops soon when told */
-    PRICE_OF_TEST = 8,    /* whether a pixel is in a disc */
+    PRICE_OF_TEST = 8, /* whether a pixel is in a disc */
 };
 
 /* Of the kernel's work, the share that may go on proofs that fail: in a batch where none has yet
@@ -66,13 +65,14 @@ static double complex divide(double complex a, double complex b)
 
 static double search_price(const struct prover *p)
 {
-    return fmax(SEARCH_SHARE * p->each, LEAST_SEARCH);
+    return fmax(fmax(SEARCH_SHARE * p->each, (double)p->least_moves * prices_of(p)->search),
+                LEAST_SEARCH);
 }
 
 /* The moves that a search may take. */
 static int64_t search_moves(const struct prover *p)
 {
-    return (int64_t)fmin(search_price(p) / prices_of(p)->search, MOST_MOVES);
+    return (int64_t)fmin(search_price(p) / prices_of(p)->search, PROVER_MOST_MOVES);
 }
 
 static struct lap go_round(struct prover *p, struct point point, struct cycle_guess guess)
@@ -172,8 +172,10 @@ static struct disc search(struct prover *p, struct point point)
     int count = lap_close_passes(p->params, point, search_moves(p), passes, &moves);
     p->budget -= (double)moves * prices_of(p)->search;
     struct disc disc = {0};
+    /* Short periods are cheap to try. But if the orbit is known to settle, the last is likeliest.
+     */
     for (int i = 0; i < count && !disc.cycle.period && p->budget > 0; i++)
-        disc = try_guess(p, point, passes[i]);
+        disc = try_guess(p, point, passes[p->least_moves ? count - 1 - i : i]);
     return disc;
 }
 
@@ -259,7 +261,7 @@ bool prover_round(struct prover *p)
     p->work = 0;
     p->due = fmax(2 * p->each, FIRST_ROUND);
     const double listing = 2.0 * PRICE_OF_TEST * p->batch->count;
-    if (p->budget < listing + search_price(p))
+    if (p->proof != PROOF_BY_KOEBE || p->budget < listing + search_price(p))
         return false;
     p->budget -= listing;
     struct round r = {reallocate(NULL, p->batch->count, sizeof *r.suspects),
@@ -277,20 +279,57 @@ bool prover_round(struct prover *p)
     return r.disc_count > 0;
 }
 
-bool interior_is_provable(const struct params *params)
+bool proofs_are_wanted(const struct params *params)
 {
-    return params->line_count == 1 && !params->lines[0].before && !params->lines[0].after &&
-           !params->julia && params->bailout >= 4 && !(params->outputs & OUTPUT_ALL_LAST) &&
-           params->limit >= LEAST_LIMIT;
+    return !(params->outputs & OUTPUT_ALL_LAST) && params->limit >= LEAST_LIMIT;
+}
+
+enum proof proof_for(const struct params *params)
+{
+    if (params->proof_program)
+        return PROOF_BY_INVARIANCE;
+    if (!proofs_are_wanted(params) || !params->line_count || params->bailout < 4 ||
+        !params->escape_is_final)
+        return PROOF_NONE;
+    if (!params_are_multibrot(params))
+        return PROOF_BY_INVARIANCE;
+    /* Such a Julia set has one cycle at most, which the plan has looked for. */
+    return !params->julia         ? PROOF_BY_KOEBE
+           : params->basin.period ? PROOF_BY_INVARIANCE
+                                  : PROOF_NONE;
+}
+
+bool program_is_provable(const struct program *program)
+{
+    const uint32_t known = 1U << OP_COPY | 1U << OP_ADD | 1U << OP_SUBTRACT | 1U << OP_MULTIPLY |
+                           1U << OP_SQUARE | 1U << OP_INVERT | 1U << OP_DOT | 1U << OP_RE |
+                           1U << OP_IM | 1U << OP_FOLD | 1U << OP_MULTIPLY_ADD |
+                           1U << OP_MULTIPLY_SUBTRACT | 1U << OP_SQUARE_ADD | 1U << OP_EXP |
+                           1U << OP_SIN | 1U << OP_CONSTANT;
+    bool may = !program->uses_prev && program->register_count <= PROOF_MAX_REGISTERS;
+    for (int line = 0; line <= program->line_count; line++) {
+        struct routine routine = line < program->line_count ? program->steps[line] : program->setup;
+        for (int i = routine.begin; i < routine.end; i++)
+            may &= known >> program->code[i].operation & 1;
+    }
+    return may;
+}
+
+double disc_about(const struct params *params, struct point point, double work,
+                  const struct progress *progress)
+{
+    struct prover p = {params, .progress = progress, .each = work / 2 / SEARCH_SHARE,
+                       .budget = work};
+    return search(&p, point).radius;
 }
 
 void prover_begin(struct prover *p, const struct params *params, const struct batch *batch,
                   const struct progress *progress)
 {
-    *p = (struct prover){params, batch, progress, .due = INFINITY};
-    if (!interior_is_provable(params))
+    *p = (struct prover){params, batch, progress, proof_for(params)};
+    p->due = p->proof == PROOF_NONE ? INFINITY : FIRST_ROUND;
+    if (p->proof != PROOF_BY_KOEBE)
         return;
-    p->due = FIRST_ROUND;
     /* One short search, since deep in a bulb even the series would run to the limit. */
     uint32_t middle = batch->count / 2;
     if (!is_open(p, middle))
@@ -302,6 +341,15 @@ void prover_begin(struct prover *p, const struct params *params, const struct ba
         p->budget = 4.0 * PRICE_OF_TEST * batch->count + 8 * search_price(p);
         prover_round(p);
     }
+}
+
+void prover_expect(struct prover *p, int64_t moves)
+{
+    if (p->proof != PROOF_BY_KOEBE || moves <= search_moves(p) / 2 || moves > PROVER_MOST_MOVES)
+        return;
+    p->least_moves = 2 * moves;
+    p->budget += 4.0 * PRICE_OF_TEST * p->batch->count + 4 * search_price(p);
+    p->due = 0;
 }
 
 void prove_for_another(const struct params *params, const struct batch *batch, double moves,

@@ -1,8 +1,8 @@
 #include "render/cpu/walker.h"
 
+#include "render/cpu/invariant.h"
 #include "render/cpu/laps.h"
 
-#define ROUNDING 0x1p-51 /* of a step, for each factor of its power */
 /* Of squared sizes. Passes that are hardly closer come by the thousand as an orbit settles. */
 #define CLOSER 0.8
 /* Of a multiplier's squared size, as a close pass foretells it. */
@@ -17,12 +17,6 @@ struct jet {
 KERNEL double complex complex_from(cplx z)
 {
     return CMPLX(z.re, z.im);
-}
-
-/* At least |z|. */
-KERNEL real bound_of(cplx z)
-{
-    return real_abs(z.re) + real_abs(z.im);
 }
 
 KERNEL cplx power_or_one(cplx z, int power)
@@ -66,10 +60,11 @@ KERNEL struct lap direct_lap(int power, const struct params *params, cplx c,
         j.by_z = cplx_multiply(gain, j.by_z);
         j.by_c = cplx_fma(gain, j.by_c, pixel);
         z = cplx_fma(low, z, c);
-        j.error = sqrt(cplx_norm(gain)) * j.error + power * ROUNDING * (bound_of(z) + bound_of(c));
+        j.error =
+            sqrt(cplx_norm(gain)) * j.error + power * STEP_ROUNDING * (bound_of(z) + bound_of(c));
     }
     return lap_from(j, steps < guess.period ? cplx_of(NAN, NAN) : cplx_subtract(z, start),
-                    (double)steps * power * ROUNDING, steps);
+                    (double)steps * power * STEP_ROUNDING, steps);
 }
 
 /* The chain rule for a linear map, whose derivative is gain 2^exponent. Keeps by_z near 1. */
@@ -144,7 +139,7 @@ KERNEL struct lap deep_lap(int power, const struct params *params, cplx c, struc
         jet_raise(&j, o.z, power, unit);
         j.by_c.re += params->pixel * real_power_of_two(pixel_exponent - j.exponent);
         deep_orbit_move(&o, guess.period);
-        double error = power * ROUNDING;
+        double error = power * STEP_ROUNDING;
         const struct bla *bla = o.walker.skipped;
         if (bla) {
             jet_multiply(&j, cplx_of(bla->a[0], bla->a[2]), bla->a_exponent);
@@ -159,7 +154,7 @@ KERNEL struct lap deep_lap(int power, const struct params *params, cplx c, struc
     }
     cplx end = o.steps < guess.period ? cplx_of(NAN, NAN) : scaled_in_units(o.z, unit);
     struct lap lap = lap_from(j, cplx_subtract(end, start), by_z_error, moves);
-    lap.gap_error += ROUNDING * bound_of(end);
+    lap.gap_error += STEP_ROUNDING * bound_of(end);
     return lap;
 }
 
@@ -204,8 +199,10 @@ KERNEL int deep_passes(int power, const struct params *params, cplx c, int64_t m
     /* BLA steps cross passes that are not very close. But for those, doubles will do. */
     int64_t steps = 0;
     int count = direct_passes(power, cplx_from(params->deep.orbit + 2), 2 * most, passes, &steps);
+    /* The longest first one would cross them all. Later ones end at each that is closer yet. */
+    const int64_t first = MIN(params->deep.stations[o.walker.station + 1].step, params->limit);
     for (; most > 0 && o.steps < params->limit && o.z.exponent < 1; most--, ++*moves) {
-        deep_orbit_move(&o, params->limit);
+        deep_orbit_move(&o, o.steps ? params->limit : first);
         struct floatexp norm = floatexp_make(cplx_norm(o.z.mantissa), 2 * (int64_t)o.z.exponent);
         if (floatexp_less(norm, closest) && count < MAX_CLOSE_PASSES) {
             closest = floatexp_times(norm, CLOSER);

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "render/cpu/invariant_program.h"
 #include "render/cpu/kernels.h"
 #include "render/cpu/native_round.h"
 #include "render/kernel/program_deep.h"
@@ -46,6 +47,7 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
     unsigned mode = subnormals_flush();
     direct_block_begin(block, &params);
     uint32_t pixel = next_open(&params, batch, 0);
+    struct search_odds odds = {0};
     for (unsigned rounds = 1; (m->live || pixel < batch->count) && !progress_cancelled(progress);
          rounds++) {
         lane_set fresh = 0;
@@ -66,6 +68,8 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
             native_round(block, &params, batch, &scratch->trail);
         else
             direct_block_round(block, &params, batch);
+        if (rounds % ROUNDS_PER_LOOK == 0 && params.proof_program)
+            direct_block_prove(block, shared, batch, &odds);
     }
     subnormals_restore(mode);
 }

@@ -18,6 +18,7 @@ struct series_state {
     double spread;                   /* their sum */
     double error;                    /* at least how far the polynomial is from any true orbit */
     struct floatexp attraction;
+    int64_t moves; /* steps, each with any BLA step that follows it */
 };
 
 static struct pair times(struct pair a, struct pair b)
@@ -182,6 +183,7 @@ static inline bool take_step(struct series_state *f, const struct params *params
         return false; /* pixels would rebase */
     else
         gain = raise_higher(f, power, reference, weight, size);
+    f->moves++;
     /* The first step is from the critical point, and stretches nothing. */
     if (f->series.steps++ || params->julia)
         f->attraction = floatexp_make(f->attraction.mantissa * gain,
@@ -317,9 +319,10 @@ static bool deep_leg(struct series_state *f, const struct params *params)
 }
 
 /* Takes a cell as far as it holds; or if its pixels leave footprints, so much less that none of
- * them escapes before it can leave one. */
-static void series_advance(struct series *series, const struct params *params,
-                           const struct progress *progress)
+ * them escapes before it can leave one. Returns its moves if its orbits drew together, or else 0.
+ */
+static int64_t series_advance(struct series *series, const struct params *params,
+                              const struct progress *progress)
 {
     struct series_state f = {.series = *series, .attraction = floatexp_from(1)};
     bool deep = params->deep.orbit;
@@ -340,6 +343,7 @@ static void series_advance(struct series *series, const struct params *params,
             newer = f.series;
         }
     }
+    return f.attraction.exponent > -ATTRACTED_BITS ? 0 : f.moves;
 }
 
 /* A cell before its first step, in the disc of the plane that covers its square. */
@@ -366,6 +370,7 @@ void series_cache_begin(struct series_cache *series_cache, const struct params *
     series_cache->params = params;
     series_cache->progress = progress;
     series_cache->last = series_cache->slots;
+    series_cache->attracted_moves = 0;
     for (int i = 0; i < SERIES_SLOTS; i++)
         series_cache->slots[i].corner.x = NAN;
 }
@@ -385,7 +390,8 @@ const struct series *series_find(struct series_cache *series_cache, struct point
         &series_cache->slots[(uint64_t)(2 * (int64_t)column + ((int64_t)row & 1)) % SERIES_SLOTS];
     if (series->corner.x != corner.x || series->corner.y != corner.y) {
         *series = series_make(params, corner);
-        series_advance(series, params, series_cache->progress);
+        int64_t moves = series_advance(series, params, series_cache->progress);
+        series_cache->attracted_moves = MAX(series_cache->attracted_moves, moves);
     }
     return series_cache->last = series;
 }

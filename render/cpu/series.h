@@ -34,6 +34,7 @@ struct series_cache {
     const struct progress *progress;
     struct series slots[SERIES_SLOTS];
     const struct series *last; /* that was found */
+    int64_t attracted_moves;   /* the most that a cell took before its orbits drew together, or 0 */
 };
 
 void series_cache_begin(struct series_cache *series_cache, const struct params *params,

@@ -419,6 +419,11 @@ int64_t reference_timescale(const struct reference *reference, int64_t limit)
     return partings_last(&leg->follower->partings, limit);
 }
 
+bool reference_has_left(const struct reference *reference)
+{
+    return reference->legs->ended && !reference->legs->follower->attraction.since;
+}
+
 void reference_destroy(struct reference *reference)
 {
     if (!reference)

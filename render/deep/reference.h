@@ -28,6 +28,11 @@ struct reference {
 
     struct floatexp finest; /* the narrowest pixel that it serves */
     double work;            /* roughly, nanoseconds that it took; the same on every run */
+
+    /* Its user's notes: the radius of a disc about it that is proved interior, or 0; and the limit
+     * at which one was last looked for. */
+    struct floatexp disc;
+    int64_t disc_limit;
 };
 
 /* It has no steps yet. */
@@ -45,6 +50,8 @@ void leg_free(struct leg *leg);
 /* For how many steps, within a limit, neighbouring orbits keep parting fast. No pixel can be told
  * from the next before then, so counts are about this or more. 0 if they part slowly or never. */
 int64_t reference_timescale(const struct reference *reference, int64_t limit);
+/* Whether it has ended other than in a cycle: by escaping, or beside a nucleus that is in view. */
+bool reference_has_left(const struct reference *reference);
 int64_t reference_bytes(const struct reference *reference);
 /* Fails, naming the limit, if the reference and `extra` bytes would pass it. */
 bool reference_check_memory(const struct reference *reference, int64_t extra, struct error *error);

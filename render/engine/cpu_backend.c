@@ -136,6 +136,11 @@ void cpu_advance(struct cpu_worker *worker, const struct plan *plan, const struc
                  struct progress *progress)
 {
     assert(batch->count <= SPACE);
+    if (plan->is_interior) {
+        for (uint32_t i = 0; i < batch->count; i++)
+            batch->samples[i] = (struct sample){SAMPLE_INTERIOR};
+        return;
+    }
     if (!channels_any(&plan->study.channels)) {
         run_kernels(worker, plan, batch, progress);
         return;

@@ -114,8 +114,8 @@ bool engine_run(struct engine *engine, const struct plan *plan, const struct wor
     run.batch_size =
         (uint32_t)CLAMP(work->pixels / (uint64_t)engine->threads / 4, 1,
                         cpu_pools_stragglers(plan) ? CPU_LONG_BATCH_SIZE : CPU_BATCH_SIZE);
-    run.slices =
-        !(work->heeds_proofs || plan->study.channels.cycle) || !interior_is_provable(&plan->params);
+    run.slices = !(work->heeds_proofs || plan->study.channels.cycle) ||
+                 proof_for(&plan->params) == PROOF_NONE;
     if (!run.slices)
         run.batch_size = 1;
     run.whole_cost = work->costs ? 0 : (double)work->items;

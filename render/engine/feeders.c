@@ -216,7 +216,7 @@ static void serve(struct feeder *f)
 static double time_to_join(const struct feeder *f)
 {
     const struct feeders *all = f->all;
-    if (!all->queue.run || f->served == all->serial)
+    if (!all->queue.run || f->served == all->serial || all->queue.run->plan->is_interior)
         return INFINITY;
     double now = clock_seconds(),
            busy = all->busy_seconds + (now - all->queue.run->began) - f->busy_mark;

@@ -14,7 +14,7 @@ static struct params params_to_prove(const struct plan *plan)
 bool parcel_proofs_apply(const struct plan *plan)
 {
     struct params params = params_to_prove(plan);
-    return interior_is_provable(&params);
+    return proof_for(&params) == PROOF_BY_KOEBE;
 }
 
 /* Fills the batch with those of the item's samples that are still going. */

@@ -20,7 +20,7 @@ struct plan_request {
      */
     bool exploring;
     bool narrow;         /* perturb wherever floats could, with tables that they can hold */
-    bool for_gpu;        /* which cannot take thin tables */
+    bool for_gpu;        /* which needs whole tables, even where all is interior */
     uint32_t thin_after; /* steps of a reference orbit; 0 for the usual */
     enum simd simd;      /* for the reference orbit, and for native code */
     int64_t most_bytes;  /* for that and its tables; 0 to go by the machine */
@@ -48,6 +48,7 @@ struct plan {
     const struct tables *tables; /* for KERNEL_DEEP_64 */
     const struct program_reference *program_reference; /* for KERNEL_PROGRAM_DEEP */
     struct period_map period_map;
+    bool is_interior; /* every pixel is proved to be, so no kernel runs, and it has no tables */
     struct orbit_study study; /* for the channels; but for its params, which may yet change */
     int64_t timescale;        /* as reference_timescale gives it; 0 unless it is deep */
     uint64_t lineage;         /* pixels resume only under a plan with the same */
@@ -61,6 +62,12 @@ struct planner {
     struct tables *tables;
     struct reference *spare; /* the one before, until the new one has come to its end */
     bool interrupted;        /* the reference has fallen short of the last limit */
+    struct known_basin {
+        double constant[2];
+        int power;
+        int64_t steps; /* that were spent in looking for it */
+        struct basin basin;
+    } known_basin; /* of the last Julia set that might have one */
     struct program_reference *program_reference;
     struct program *program; /* of a plan that is not deep */
     struct native *native;

@@ -1,5 +1,6 @@
 #include "render/engine/plan_deep.h"
 
+#include "render/cpu/interior.h"
 #include "render/scene/view.h"
 
 /* The share of a pixel by which one BLA step may move a sample. The accuracy rule allows 2^-8, and
@@ -21,6 +22,14 @@ enum { OVERHANG = 192 };
 /* With its tables, that is 120 MB. A view that needs every detail of a thin orbit computes it
  * twice. */
 enum { LONGEST_WHOLE_ORBIT = 5000000 };
+
+/* A reference that is interior may run to the limit. So at this limit, and each time that grows by
+ * the factor, it stops to try for a disc that covers the view. */
+enum { FIRST_DISC_LIMIT = 4096, DISC_LIMIT_GROWTH = 8 };
+/* What a try may cost, at the prover's prices: for each pixel, and for each nanosecond that the
+ * reference has taken. Each is a few percent. */
+#define DISC_WORK_PER_PIXEL 4
+#define DISC_WORK_PER_NANOSECOND 0.25
 
 /* How a view stands to a reference. */
 struct standing {
@@ -169,29 +178,95 @@ static bool prepare_tables(struct planner *planner, const struct standing *s,
     return tables;
 }
 
+static bool extend(struct planner *planner, int64_t limit, struct progress *progress,
+                   struct error *error)
+{
+    planner->interrupted =
+        !store_extend(&planner->store, planner->reference, limit, progress, error);
+    tables_rebind(planner->tables);
+    return !planner->interrupted;
+}
+
+/* Gives the plan tables that reach this request's limit, which the reference must. */
+static bool use_tables(struct plan *plan, struct planner *planner,
+                       const struct plan_request *request, struct progress *progress,
+                       struct error *error)
+{
+    struct standing s = stand(planner->reference, plan->scene, request);
+    if (!prepare_tables(planner, &s, request, progress, error))
+        return false;
+    plan->tables = planner->tables;
+    plan->params.deep = plan->tables->deep;
+    plan->params.bla_tolerance = plan->tables->request.tolerance;
+    return true;
+}
+
+/* Looks for a disc about the reference that is all interior, and notes it there. The reference
+ * grows no further than the search needs. */
+static bool seek_disc(struct plan *plan, struct planner *planner, struct progress *progress,
+                      struct error *error)
+{
+    struct reference *reference = planner->reference;
+    const struct scene *scene = plan->scene;
+    struct plan_request part = plan->request;
+    while (!reference->disc.mantissa && reference->disc_limit < plan->request.limit) {
+        part.limit = MAX(DISC_LIMIT_GROWTH * reference->disc_limit, FIRST_DISC_LIMIT);
+        bool is_last = part.limit > plan->request.limit / 4 ||
+                       reference_reaches(reference, plan->request.limit);
+        part.limit = is_last ? plan->request.limit : part.limit;
+        if (!extend(planner, part.limit, progress, error))
+            return false;
+        /* Orbits that still part fast are near no cycle yet, so tables would be wasted. */
+        if (!reference_has_left(reference) &&
+            (is_last || reference_timescale(reference, part.limit) <= part.limit / 4)) {
+            if (!use_tables(plan, planner, &part, progress, error))
+                return false;
+            struct params params = plan->params;
+            params.limit = part.limit;
+            params.origin[0] = params.origin[1] = 0;
+            double work = DISC_WORK_PER_PIXEL * (double)scene->width * scene->height +
+                          DISC_WORK_PER_NANOSECOND * reference->work;
+            reference->disc =
+                floatexp_times(view_narrow_pixel(scene),
+                               disc_about(&params, (struct point){0, 0}, work, progress));
+        }
+        if (!progress_check(progress, error))
+            return false;
+        reference->disc_limit = part.limit;
+    }
+    return true;
+}
+
 bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *scene,
                const struct traits *traits, const struct plan_request *request,
                struct progress *progress, struct error *error)
 {
     choose_reference(planner, scene, request);
     struct reference *reference = planner->reference;
-    planner->interrupted =
-        !store_extend(&planner->store, reference, request->limit, progress, error);
-    tables_rebind(planner->tables);
-    if (planner->interrupted)
+    /* An interior's colours need its orbits. */
+    if (proof_for(&plan->params) == PROOF_BY_KOEBE && !request->channels.cycle &&
+        !request->for_gpu) {
+        if (!seek_disc(plan, planner, progress, error))
+            return false;
+        plan->is_interior = reference->disc.mantissa > 0 &&
+                            floatexp_less(stand(reference, scene, request).reach, reference->disc);
+        plan->tables = NULL;
+        plan->params.deep = (struct deep_tables){0};
+        if (plan->is_interior)
+            return true;
+    }
+    if (!extend(planner, request->limit, progress, error))
         return false;
     if (planner->spare && reference->legs->ended) {
         reference_destroy(planner->spare);
         planner->spare = NULL;
     }
-    struct standing s = stand(reference, scene, request);
-    if (!prepare_tables(planner, &s, request, progress, error))
+    if (!use_tables(plan, planner, request, progress, error))
         return false;
 
-    const struct tables *tables = plan->tables = planner->tables;
+    const struct tables *tables = plan->tables;
+    struct standing s = stand(reference, scene, request);
     plan->timescale = reference_timescale(reference, request->limit);
-    plan->params.deep = tables->deep;
-    plan->params.bla_tolerance = tables->request.tolerance;
     plan->fits_floats =
         floats_suit(scene, traits, request) && s.pixels * s.squeeze <= FARTHEST_IN_FLOATS;
     for (int i = 0; i < reference->leg_count; i++)

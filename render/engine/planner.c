@@ -1,6 +1,8 @@
 #include "render/engine/planner.h"
 
 #include "render/base/ram.h"
+#include "render/cpu/basin.h"
+#include "render/cpu/interior.h"
 #include "render/cpu/native.h"
 #include "render/cpu/series.h"
 #include "render/engine/plan_deep.h"
@@ -135,7 +137,33 @@ static bool plan_program(struct plan *plan, struct planner *planner, struct erro
     native_destroy(planner->native);
     plan->params.native = planner->native =
         program ? native_create(program, scene->tolerance > 0, plan->request.simd) : NULL;
+    if (!program || !proofs_are_wanted(&plan->params))
+        return program;
+    if (program->has_derivatives)
+        program = compile(&planner->plain, scene, false, error);
+    plan->params.proof_program = program && program_is_provable(program) ? program : NULL;
     return program;
+}
+
+/* For a Julia set of z^power + c. */
+static bool plan_basin(struct plan *plan, struct known_basin *known, struct progress *progress,
+                       struct error *error)
+{
+    const struct params *params = &plan->params;
+    /* The orbit of 0 must come far nearer to the cycle than a pixel's need. */
+    double pixels = (double)plan->scene->width * plan->scene->height;
+    int64_t steps = (int64_t)((double)params->limit * fmin(pixels / 1024, 16));
+    bool is_same = known->power == params->power && known->constant[0] == params->constant[0] &&
+                   known->constant[1] == params->constant[1];
+    if (!is_same || known->steps != steps) {
+        struct basin basin = basin_find(params, steps, progress);
+        if (!progress_check(progress, error))
+            return false;
+        *known = (struct known_basin){
+            {params->constant[0], params->constant[1]}, params->power, steps, basin};
+    }
+    plan->params.basin = known->basin;
+    return true;
 }
 
 static bool plan_channels(struct plan *plan, struct planner *planner, struct error *error)
@@ -193,6 +221,10 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
         return kernel == KERNEL_TOWER || plan_newton(plan, planner, error);
 
     set_folded_power(&plan->params, scene, &traits);
+    if (plan->params.julia && params_are_multibrot(&plan->params) &&
+        proofs_are_wanted(&plan->params) &&
+        !plan_basin(plan, &planner->known_basin, progress, error))
+        return false;
     plan->may_narrow = floats_hold(scene, &traits, &r);
     plan->fits_floats = plan->may_narrow && view_fits_in(scene, r.oversample, FLOAT_FLOAT_BITS);
     int side = CELL_SAMPLES / r.oversample;

@@ -341,7 +341,7 @@ static bool cpu_should_take(const struct queue *queue, const struct run *run, do
                             double gpu_rate)
 {
     if (queue->gpu_required)
-        return run->declined == queue->device_count ||
+        return run->declined == queue->device_count || run->plan->is_interior ||
                (queue->interactive && !run->has_parcels &&
                 clock_seconds() > run->began + PATIENCE_SECONDS);
     double waiting = (double)run->work->items - (double)run->next;

@@ -186,6 +186,12 @@ struct __attribute__((aligned(16))) waypoint {
     uint32_t bla; /* or NO_BLA; or GUIDE_END, where pixels rebase instead */
 };
 
+/* A disc of a Julia set's iterates that never escape, about a point of its attracting cycle. */
+struct basin {
+    wide centre[2], radius;
+    int64_t period; /* 0 if there is none */
+};
+
 struct params {
     int32_t outputs;
     int32_t exponent; /* of the deep kernels' origin and axes */
@@ -222,6 +228,9 @@ struct params {
     GLOBAL const struct program *program;
     const struct native *native; /* the same in the CPU's own code, or NULL */
     struct program_tables program_tables;
+    /* For the CPU's proofs that a pixel is interior (render/cpu/invariant.h). */
+    struct basin basin;
+    const struct program *proof_program; /* the formula with no derivatives, or NULL */
 };
 
 SHARED bool kernel_runs_formula_program(enum kernel kernel)
@@ -234,11 +243,16 @@ SHARED bool kernel_is_deep(enum kernel kernel)
     return kernel == KERNEL_DEEP_64 || kernel == KERNEL_PROGRAM_DEEP;
 }
 
-/* Whether the formula is z^2 + c, which has the most shortcuts. */
+/* Whether the formula is z^power + c. */
+SHARED bool params_are_multibrot(LOCAL const struct params *params)
+{
+    return params->line_count == 1 && !params->lines[0].before && !params->lines[0].after;
+}
+
+/* Whether it is z^2 + c, which has the most shortcuts. */
 SHARED bool params_are_quadratic(LOCAL const struct params *params)
 {
-    return params->line_count == 1 && params->power == 2 && !params->lines[0].before &&
-           !params->lines[0].after;
+    return params_are_multibrot(params) && params->power == 2;
 }
 
 /* The line of the formula that follows this many steps. */

@@ -2,6 +2,7 @@
 #include "render/base/complex.h"
 #include "render/cpu/interior.h"
 #include "render/deep/minibrot.h"
+#include "render/engine/cpu_backend.h"
 #include "render/scene/view.h"
 #include "tests/support/oracle.h"
 #include "tests/support/support.h"
@@ -17,7 +18,7 @@ static struct picture prove(const struct scene *scene)
     struct progress progress = {0};
     struct plan_request request = {.limit = scene->iterations, .whole = true};
     assert_true(engine_plan(engine, &plan, scene, request, &progress, &(struct error){0}));
-    assert_true(interior_is_provable(&plan.params));
+    assert_int_equal(proof_for(&plan.params), PROOF_BY_KOEBE);
     struct picture picture = picture_start(scene);
     struct prover prover;
     prover_begin(&prover, &plan.params, &picture.batch, &progress);
@@ -140,12 +141,72 @@ TEST(the_kernels_close_slow_interiors_alike_at_any_thread_count)
     engine_destroy(alone);
 }
 
+static bool is_all_interior(const struct scene *scene)
+{
+    struct plan plan;
+    struct plan_request request = {.limit = scene->iterations};
+    assert_true(
+        engine_plan(engine, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    return plan.is_interior;
+}
+
+/* It zooms in on a pixel at the rim of a minibrot, where the view is last to be clear. */
+TEST(a_whole_view_is_proved_once_the_edge_has_left_it)
+{
+    static const char *const radii[] = {"1e-12", "1e-100"};
+    for (size_t i = 0; i < COUNT_OF(radii); i++) {
+        struct scene *scene =
+            scene_make(FORMULA_MANDELBROT, "0", "1", radii[i], 640, 480, ITERATIONS_AUTO);
+        scene->iterations = 1000 * minibrot_find(scene, &(struct progress){0}, &(struct error){0});
+        struct point outside = {0, -200}, inside = {0, 0};
+        while (hypot(outside.x - inside.x, outside.y - inside.y) > 0.5) {
+            struct point middle = {0, (outside.y + inside.y) / 2};
+            *(oracle_at(scene, middle).count < 0 ? &inside : &outside) = middle;
+        }
+        view_pan(scene, (struct point){0, inside.y + 1});
+        /* That point outside is now within a pixel and a half of the centre. */
+        for (int zooms = 0; zooms < 8; zooms++, view_zoom(scene, (struct point){0, 0}, 2))
+            assert_false(is_all_interior(scene));
+        view_zoom(scene, (struct point){0, 0}, 1000);
+        assert_true(is_all_interior(scene));
+        /* Its reference orbit would be refused, if it were ever followed so far. */
+        scene->iterations = INT64_C(1) << 40;
+        view_zoom(scene, (struct point){0, 0}, 1e30);
+        assert_true(is_all_interior(scene));
+        scene_destroy(scene);
+    }
+}
+
+/* This satellite's period is 31 times its minibrot's, so a short search would not find it. */
+TEST(a_cell_whose_orbits_draw_together_prompts_a_proof)
+{
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "-1.37045197260324053",
+                                     "-0.01134891555597658", "7e-14", WIDTH, WIDTH, 4000);
+    struct plan plan;
+    struct plan_request request = {.limit = scene->iterations, .whole = true, .for_gpu = true};
+    struct picture picture = picture_start(scene);
+    struct engine *alone =
+        engine_create(&(struct engine_options){.threads = 1}, &(struct error){0});
+    assert_true(
+        engine_plan(alone, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    struct cpu_worker worker = {plan.request.simd};
+    cpu_advance(&worker, &plan, &picture.batch, &(struct progress){0});
+    for (int pixel = 0; pixel < WIDTH * WIDTH; pixel++)
+        assert_true(is_proved(&picture, pixel));
+    cpu_worker_free(&worker);
+    engine_destroy(alone);
+    batch_free(&picture.batch);
+    scene_destroy(scene);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(minibrots_are_proved_to_their_edges_at_any_power_and_depth),
         cmocka_unit_test(nothing_is_proved_outside_the_cusp_or_in_the_neck),
         cmocka_unit_test(the_kernels_close_slow_interiors_alike_at_any_thread_count),
+        cmocka_unit_test(a_whole_view_is_proved_once_the_edge_has_left_it),
+        cmocka_unit_test(a_cell_whose_orbits_draw_together_prompts_a_proof),
     };
     engine = engine_create(&(struct engine_options){.threads = 3}, &(struct error){0});
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,7 +12,8 @@ layout(std140) uniform numbers {
 uniform usampler2D samples;
 uniform sampler2D statistics, table, ranks;
 uniform int spacing;  // samples from one pixel to the next
-uniform bool settled; // if not, samples at the limit let an older picture show through
+uniform bool is_short; // a texel has only a count of 32 bits, and the fraction
+uniform bool settled;  // if not, samples at the limit let an older picture show through
 
 out vec4 colour;
 
@@ -57,6 +58,8 @@ vec4 levels_at(ivec2 at)
 {
     run r;
     words = texelFetch(samples, texel = at, 0);
+    if (is_short)
+        words = uvec4(words.x, uint(int(words.x) >> 31), words.y, 0u);
     shade(r);
     bool is_open = r.counted == 0.0 && (int(words.y) >= 0 || int(words.x) == COUNT_LIMIT);
     return vec4(r.red, r.green, r.blue, !is_open);

@@ -10,7 +10,7 @@ struct variant {
     struct paint_kind kind;
     bool fine;
     GLuint program; /* 0 if it was rejected */
-    GLint settled, spacing;
+    GLint settled, spacing, is_short;
 };
 
 struct painter {
@@ -41,8 +41,12 @@ static struct variant variant_build(struct paint_kind kind, bool fine, struct er
     for (int unit = 0; unit < (int)COUNT_OF(units); unit++)
         glUniform1i(glGetUniformLocation(program, units[unit]), unit);
     glUniformBlockBinding(program, glGetUniformBlockIndex(program, "numbers"), 0);
-    return (struct variant){kind, fine, program, glGetUniformLocation(program, "settled"),
-                            glGetUniformLocation(program, "spacing")};
+    return (struct variant){kind,
+                            fine,
+                            program,
+                            glGetUniformLocation(program, "settled"),
+                            glGetUniformLocation(program, "spacing"),
+                            glGetUniformLocation(program, "is_short")};
 }
 
 static bool variant_is(const struct variant *variant, const struct paint_kind *kind, bool fine)
@@ -126,8 +130,15 @@ void painter_upload(struct patch *patch, const struct image *image)
     int side = image->side, pixels = MIN(side, TILE_SIDE);
     set_colours(patch, NULL, pixels, pixels);
     bind_texture(patch, PATCH_SAMPLES);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32UI, side, side, 0, GL_RGBA_INTEGER, GL_UNSIGNED_INT,
-                 image->samples);
+    void *samples = reallocate(NULL, (size_t)side * (size_t)side, sizeof(struct sample));
+    patch->is_short = image_is_short(image);
+    if (patch->is_short)
+        image_unpack_short(image, samples);
+    else
+        image_unpack(image, samples);
+    glTexImage2D(GL_TEXTURE_2D, 0, patch->is_short ? GL_RG32UI : GL_RGBA32UI, side, side, 0,
+                 patch->is_short ? GL_RG_INTEGER : GL_RGBA_INTEGER, GL_UNSIGNED_INT, samples);
+    free(samples);
     if (image->statistics) {
         bind_texture(patch, PATCH_STATISTICS);
         glTexImage2D(GL_TEXTURE_2D, 0, GL_RG32F, side, side, 0, GL_RG, GL_FLOAT, image->statistics);
@@ -188,6 +199,7 @@ void painter_colour(struct painter *painter, struct patch *patch, const struct p
     int pixels = MIN(patch->side, TILE_SIDE);
     glUniform1i(variant->settled, colouring.settled);
     glUniform1i(variant->spacing, patch->side / pixels);
+    glUniform1i(variant->is_short, patch->is_short);
     glBindFramebuffer(GL_FRAMEBUFFER, painter->framebuffer);
     glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D,
                            patch->textures[PATCH_COLOURS], 0);

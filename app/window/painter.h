@@ -16,6 +16,7 @@ struct patch {
     GLuint textures[PATCH_TEXTURES];
     uint64_t serial; /* of the image in it; 0 for none */
     int side;
+    bool is_short; /* its texels are each a struct short_sample */
 
     struct patch_paint {
         uint64_t paint; /* any number that changes with the paint; never 0 */

@@ -115,7 +115,7 @@ bool stack_upload(struct stack *stack)
         if (budget <= 0 && patch->serial)
             continue;
         painter_upload(patch, image);
-        budget -= (int64_t)sizeof *image->samples * image->side * image->side;
+        budget -= (int64_t)sizeof(struct sample) * image->side * image->side;
     }
     return budget <= 0;
 }

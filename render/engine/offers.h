@@ -1,4 +1,4 @@
-/* Batches that are cut into slices, so that threads which have run out of items can help with them.
+/* Batches that are cut into slices, so that other threads can help with them.
  */
 #pragma once
 

@@ -357,6 +357,9 @@ void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
         bool is_empty = has_stopped(run) || run->next >= run->work->items;
         if (o.due || (o.overdue && is_empty && !queue->gpu_required)) {
             queue_take_from(queue, o.due ? o.due : o.overdue, worker);
+        } else if (run->offers && (is_empty || run->work->costs)) {
+            /* A dear item may hide a very slow slice, which must not be left to the end. */
+            help(queue, run, offer_choose(run->offers), worker);
         } else if (!is_empty && cpu_should_take(queue, run, cpu_pace, o.gpu_rate)) {
             take_batch(queue, run, worker);
         } else if (run->offers) {

@@ -2,7 +2,7 @@
  *
  * A GPU takes a parcel of many items, and any thread collects them when it comes back. No run waits
  * for a slow GPU: once the queue is empty, the CPU takes items back out of the parcel. Its
- * threads then help each other too, with slices of the batches that are left. */
+ * threads help each other too, with slices of dear batches. */
 #pragma once
 
 #include "render/engine/cpu_backend.h"

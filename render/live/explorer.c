@@ -8,10 +8,11 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* For views that are not on show. One at 4K has about 800 MB. */
+/* For views that are not on show. One at 4K has about 300 MB. */
 #define SPARE_TILE_BYTES ((size_t)CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30))
 #define REST_NANOSECONDS 150000000 /* of stillness before antialiasing */
 #define PATIENCE_SECONDS 0.05      /* before a picture is shown with its limit unsettled */
+#define GLIMPSE_SECONDS 0.03       /* two frames */
 
 /* Before the picture is sharp, the limit is raised only if that takes no more than these steps in
  * all, or if it changes so much that the picture would be little without it. */
@@ -54,8 +55,8 @@ struct explorer {
 
     /* The pass in hand. */
     struct turn {
-        int index; /* in the cover */
-        double distance;
+        int index;   /* in the cover */
+        double rank; /* the lowest goes first */
     } * turns;
     size_t turn_count;
     int side;
@@ -131,7 +132,7 @@ static void collect_turn(void *context, size_t item, const struct batch *batch)
 
 static int compare_turns(const void *a, const void *b)
 {
-    double first = ((const struct turn *)a)->distance, second = ((const struct turn *)b)->distance;
+    double first = ((const struct turn *)a)->rank, second = ((const struct turn *)b)->rank;
     return (first > second) - (first < second);
 }
 
@@ -172,10 +173,13 @@ static bool pass(struct explorer *e, int side, bool show_each)
     e->show_each = show_each;
     for (int i = 0; i < e->cover.columns * e->cover.rows; i++) {
         struct point origin = origin_of(e, e->cover.tiles[i]), focus = e->request.focus;
+        double distance =
+            hypot(origin.x + TILE_SIDE / 2.0 - focus.x, origin.y + TILE_SIDE / 2.0 - focus.y);
+        /* Nobody waits for one tile's antialiasing, and all are done soonest if the dear go first.
+         */
         if (tile_needs(e->cover.tiles[i], side, e->limit))
             e->turns[e->turn_count++] =
-                (struct turn){i, hypot(origin.x + TILE_SIDE / 2.0 - focus.x,
-                                       origin.y + TILE_SIDE / 2.0 - focus.y)};
+                (struct turn){i, side == FINE_SIDE ? -e->cover.tiles[i]->seconds : distance};
     }
     if (!e->turn_count) /* then it needs no reference orbit either */
         return progress_check(&e->progress, &e->error);
@@ -210,8 +214,8 @@ static void survey_tiles(struct explorer *e, int side)
             const struct image *image =
                 cover->tiles[y / TILE_SIDE * cover->columns + x / TILE_SIDE]->plain.whole;
             int step = TILE_SIDE / image->side;
-            int64_t at = y % TILE_SIDE / step * image->side + x % TILE_SIDE / step;
-            e->grid.samples[count] = image->samples[at];
+            int at = (int)(y % TILE_SIDE / step * image->side + x % TILE_SIDE / step);
+            e->grid.samples[count] = image_sample(image, at);
             if (image->statistics)
                 e->grid.statistics[count] = image->statistics[at];
             e->grid.points[count] = (struct point){(double)(x - left) + 0.5 - scene->width / 2.0,
@@ -281,10 +285,28 @@ static bool survey(struct explorer *e, int last_side)
     return true;
 }
 
+/* Roughly what a pass at this side would take, from what the CPU has spent on each tile. */
+static double pass_seconds(const struct explorer *e, int side)
+{
+    double seconds = 0;
+    for (int i = 0; i < e->cover.columns * e->cover.rows; i++) {
+        const struct tile *tile = e->cover.tiles[i];
+        if (!tile_needs(tile, side, e->limit))
+            continue;
+        if (!tile->seconds) /* a GPU did it all */
+            return INFINITY;
+        seconds += tile->seconds * pow((double)side / tile->plain.whole->side, 2);
+    }
+    return seconds / engine_threads(e->engine);
+}
+
 static bool sharpen(struct explorer *e, int survey_side)
 {
     show(e, PHASE_REFINING);
     for (int side = 2 * survey_side; side <= TILE_SIDE; side *= 2) {
+        /* Threads idle at the end of each pass, so one that would hardly be seen is left out. */
+        if (side < TILE_SIDE && pass_seconds(e, 2 * side) < GLIMPSE_SECONDS)
+            continue;
         /* Each pass has four times the samples of the one before. */
         double whole = pow((double)side / TILE_SIDE, 2);
         progress_scope(&e->progress, "rendering", whole / 4, whole);

@@ -23,28 +23,26 @@ void snapshot_copy(struct snapshot *to, const struct snapshot *from)
         to->images[i] = image_retain(from->images[i]);
 }
 
-struct row snapshot_row(const struct snapshot *snapshot, int x, int y)
-{
-    int across = snapshot->left + x, down = snapshot->top + y;
-    const struct image *image =
-        snapshot->images[down / TILE_SIDE * snapshot->columns + across / TILE_SIDE];
-    size_t first = 2 * (size_t)(down % TILE_SIDE * FINE_SIDE + across % TILE_SIDE);
-    return (struct row){x,
-                        y,
-                        MIN(TILE_SIDE - across % TILE_SIDE, snapshot->scene->width - x),
-                        2,
-                        FINE_SIDE,
-                        image->samples + first,
-                        image->statistics ? image->statistics + first : NULL};
-}
-
 void snapshot_paint(const struct snapshot *snapshot, const struct paint *paint,
                     const struct raster *raster)
 {
-    for (int y = 0; y < snapshot->scene->height; y++)
-        for (int x = 0; x < snapshot->scene->width;) {
-            struct row row = snapshot_row(snapshot, x, y);
-            paint_row(paint, &row, raster);
-            x += row.width;
+    enum { SAMPLES = FINE_SIDE * FINE_SIDE };
+    struct sample *samples = reallocate(NULL, SAMPLES, sizeof *samples);
+    struct statistics *none = allocate(SAMPLES, sizeof *none); /* for a tile with no counts */
+    for (int i = 0; i < snapshot->columns * snapshot->rows; i++) {
+        const struct image *image = snapshot->images[i];
+        image_unpack(image, samples);
+        int left = i % snapshot->columns * TILE_SIDE - snapshot->left,
+            top = i / snapshot->columns * TILE_SIDE - snapshot->top;
+        int x = MAX(left, 0), width = MIN(left + TILE_SIDE, snapshot->scene->width) - x;
+        for (int y = MAX(top, 0); y < MIN(top + TILE_SIDE, snapshot->scene->height); y++) {
+            int first = 2 * ((y - top) * FINE_SIDE + x - left);
+            paint_row(paint,
+                      &(struct row){x, y, width, 2, FINE_SIDE, samples + first,
+                                    (image->statistics ? image->statistics : none) + first},
+                      raster);
         }
+    }
+    free(samples);
+    free(none);
 }

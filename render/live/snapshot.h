@@ -38,7 +38,5 @@ struct snapshot {
 /* Paints the whole of a finished snapshot, from its 2x2 samples to a pixel. */
 void snapshot_paint(const struct snapshot *snapshot, const struct paint *paint,
                     const struct raster *raster);
-/* The pixels of a finished snapshot from this one to the end of its tile. */
-struct row snapshot_row(const struct snapshot *snapshot, int x, int y);
 void snapshot_copy(struct snapshot *to, const struct snapshot *from);
 void snapshot_free(struct snapshot *snapshot);

@@ -7,78 +7,6 @@
 /* Below this limit, taking an open pixel's steps again costs less than keeping its checkpoint. */
 enum { LEAST_LIMIT_TO_KEEP = 2048 };
 
-struct image *image_retain(struct image *image)
-{
-    if (image)
-        image->references++;
-    return image;
-}
-
-void image_release(struct image *image)
-{
-    if (image && --image->references == 0)
-        free(image);
-}
-
-static size_t bytes_for(int side, bool has_statistics)
-{
-    size_t each = sizeof(struct sample) + (has_statistics ? sizeof(struct statistics) : 0);
-    return sizeof(struct image) + (size_t)(side * side) * each;
-}
-
-static size_t image_bytes(const struct image *image)
-{
-    return image ? bytes_for(image->side, image->statistics) : 0;
-}
-
-/* A copy to write in, on a grid at least as fine. The samples between the old ones are fresh. */
-static struct image *image_refine(const struct image *old, int side, bool has_statistics)
-{
-    static _Atomic uint64_t serials;
-    struct image *image = reallocate(NULL, 1, bytes_for(side, has_statistics));
-    image->references = 1;
-    image->serial = ++serials;
-    image->side = side;
-    image->statistics = has_statistics ? (void *)(image->samples + side * side) : NULL;
-    int step = old ? side / old->side : 0;
-    for (int i = 0; i < side * side && step != 1; i++)
-        image->samples[i] = (struct sample){.count = SAMPLE_FRESH};
-    for (int y = 0; old && y < old->side; y++)
-        for (int x = 0; x < old->side; x++) {
-            size_t at = (size_t)(y * side + x) * (size_t)step;
-            image->samples[at] = old->samples[y * old->side + x];
-            if (has_statistics && old->statistics)
-                image->statistics[at] = old->statistics[y * old->side + x];
-        }
-    return image;
-}
-
-/* Views with nothing in them would fill the cache with copies of one image, so they share it. */
-static struct image *_Atomic blanks[2][2]; /* plain or fine; inside or at the limit */
-
-static bool is_blank(const struct image *image)
-{
-    int64_t state = image->samples[0].count;
-    bool blank = image->side >= TILE_SIDE && (state == SAMPLE_INTERIOR || state == SAMPLE_LIMIT);
-    for (int i = 1; blank && i < image->side * image->side; i++)
-        blank = image->samples[i].count == state;
-    return blank;
-}
-
-/* Takes over a finished image, and returns it or its shared equal. */
-static struct image *image_share(struct image *image)
-{
-    if (!is_blank(image))
-        return image;
-    struct image *shared = NULL;
-    if (atomic_compare_exchange_strong(
-            &blanks[image->side == FINE_SIDE][image->samples[0].count == SAMPLE_LIMIT], &shared,
-            image))
-        return image_retain(image);
-    image_release(image);
-    return image_retain(shared);
-}
-
 static void grid_free(struct grid *grid)
 {
     image_release(grid->work);
@@ -106,9 +34,15 @@ void tile_free(struct tile *tile)
     free(tile->open);
 }
 
+static size_t grid_bytes(const struct grid *grid)
+{
+    return (grid->work ? grid->work->bytes : 0) +
+           (grid->whole && grid->whole != grid->work ? grid->whole->bytes : 0);
+}
+
 size_t tile_bytes(const struct tile *tile)
 {
-    return image_bytes(tile->plain.work) + image_bytes(tile->fine.work) +
+    return grid_bytes(&tile->plain) + grid_bytes(&tile->fine) +
            tile->open_count * sizeof *tile->open;
 }
 
@@ -134,16 +68,28 @@ static double first_sample(int side)
     return side == FINE_SIDE ? -0.25 : 0;
 }
 
+/* A grid is never made coarser. */
+static int side_for(const struct grid *grid, int side)
+{
+    return MAX(side, grid->work ? grid->work->side : 0);
+}
+
+/* The count or state of a sample on a grid at least as fine. Those between the old ones are fresh.
+ */
+static int64_t state_at(const struct image *old, int side, int x, int y)
+{
+    if (!old)
+        return SAMPLE_FRESH;
+    int shift = __builtin_ctz((unsigned)side) - __builtin_ctz((unsigned)old->side);
+    return (x | y) & ((1 << shift) - 1) ? SAMPLE_FRESH
+                                        : image_count(old, (y >> shift) * old->side + (x >> shift));
+}
+
 uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struct plan *plan,
                    const struct batch *batch)
 {
     struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
-    struct image *image =
-        image_refine(grid->work, side = MAX(side, grid->work ? grid->work->side : 0),
-                     plan->study.channels.statistics[0]);
-    image_release(grid->work);
-    grid->work = image;
-
+    side = side_for(grid, side);
     bool resumes = grid == &tile->plain && tile->open_count && tile->lineage == plan->lineage;
     /* The states from this one down start again. */
     int64_t restarts = resumes                                  ? SAMPLE_FRESH
@@ -157,13 +103,13 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
     for (int row = 0; row < side * across; row++) {
         int left = row / cell % across * cell, y = row / side * cell + row % cell;
         for (int x = left; x < left + cell; x++) {
-            int64_t state = image->samples[y * side + x].count;
+            int64_t state = state_at(grid->work, side, x, y);
             grid->skipped |= state == SAMPLE_LIMIT && restarts == SAMPLE_PAUSED;
             if (state > restarts)
                 continue;
             batch->points[count] =
                 (struct point){origin.x + first + x * step, origin.y + first + y * step};
-            batch->samples[count++].count = SAMPLE_FRESH;
+            batch->samples[count++] = (struct sample){SAMPLE_FRESH};
         }
     }
     for (uint32_t i = 0; resumes && i < tile->open_count; i++, count++) {
@@ -177,21 +123,49 @@ uint32_t tile_fill(struct tile *tile, int side, struct point origin, const struc
     return count;
 }
 
+/* The grid's image at this side, with the batch's samples put in. */
+static struct image *merge(const struct image *old, int side, struct point origin,
+                           const struct batch *batch, bool has_statistics)
+{
+    const size_t count = (size_t)side * (size_t)side;
+    struct sample *samples = reallocate(NULL, count, sizeof *samples);
+    struct statistics *statistics = has_statistics ? allocate(count, sizeof *statistics) : NULL;
+    int step = old ? side / old->side : 0;
+    for (size_t i = 0; step != 1 && batch->count < count && i < count; i++)
+        samples[i] = (struct sample){SAMPLE_FRESH};
+    for (int y = 0; old && y < old->side; y++)
+        for (int x = 0; x < old->side; x++) {
+            int at = (y * side + x) * step;
+            samples[at] = image_sample(old, y * old->side + x);
+            if (statistics && old->statistics)
+                statistics[at] = old->statistics[y * old->side + x];
+        }
+    double per_step = 1 / sample_step(side), first = first_sample(side);
+    for (uint32_t i = 0; i < batch->count; i++) {
+        int x = (int)((batch->points[i].x - origin.x - first) * per_step);
+        int y = (int)((batch->points[i].y - origin.y - first) * per_step);
+        samples[y * side + x] = batch->samples[i];
+        if (statistics)
+            statistics[y * side + x] = batch->statistics[i];
+    }
+    struct image *image = image_pack(side, samples, statistics);
+    free(samples);
+    free(statistics);
+    return image;
+}
+
 void tile_collect(struct tile *tile, int side, struct point origin, const struct plan *plan,
                   const struct batch *batch)
 {
     struct grid *grid = side == FINE_SIDE ? &tile->fine : &tile->plain;
-    side = grid->work->side;
-    double per_step = 1 / sample_step(side), first = first_sample(side);
+    struct image *old = grid->work;
+    grid->work =
+        merge(old, side_for(grid, side), origin, batch, plan->study.channels.statistics[0]);
+    image_release(old);
     uint32_t unfinished = 0;
     bool whole = true;
     for (uint32_t i = 0; i < batch->count; i++) {
         const struct sample *sample = &batch->samples[i];
-        int x = (int)((batch->points[i].x - origin.x - first) * per_step);
-        int y = (int)((batch->points[i].y - origin.y - first) * per_step);
-        grid->work->samples[y * side + x] = *sample;
-        if (grid->work->statistics)
-            grid->work->statistics[y * side + x] = batch->statistics[i];
         unfinished += sample->count == SAMPLE_LIMIT || sample->count == SAMPLE_PAUSED;
         whole &= !sample_is_open(&plan->params, sample, &batch->checkpoint[i]);
     }
@@ -199,8 +173,6 @@ void tile_collect(struct tile *tile, int side, struct point origin, const struct
     if (whole) {
         grid->limit = unfinished || grid->skipped ? plan->params.limit : MAX_ITERATIONS;
         image_release(grid->whole);
-        if (!plan->study.channels.cycle) /* or else no interior is blank */
-            grid->work = image_share(grid->work);
         grid->whole = image_retain(grid->work);
     }
     if (grid == &tile->fine)

@@ -2,25 +2,12 @@
 #pragma once
 
 #include "render/engine/plan.h"
+#include "render/live/image.h"
 
 enum {
     TILE_SIDE = 128,
     FINE_SIDE = 2 * TILE_SIDE /* 2x2 samples to a pixel, for antialiasing */
 };
-
-/* A tile's samples on a grid of some side. A coarse sample is that of the top left pixel of its
- * block. Shared by counting references, and never changed once shared. */
-struct image {
-    atomic_int references;
-    uint64_t serial; /* no other image has it */
-    int side;
-    struct statistics *statistics; /* in the same block; NULL if no sample has any */
-    struct sample samples[];
-};
-
-/* Both take NULL. */
-struct image *image_retain(struct image *image);
-void image_release(struct image *image);
 
 struct open_pixel {
     uint32_t pixel; /* y * TILE_SIDE + x */
@@ -30,6 +17,8 @@ struct open_pixel {
 /* Zeroed, with its place set, is empty. One thread at a time. */
 struct tile {
     int64_t column, row;
+    /* Its samples on a grid of some side. A coarse one is that of the top left pixel of its block.
+     */
     struct grid {
         struct image *work;  /* may have open samples */
         struct image *whole; /* the last that had none */

@@ -88,7 +88,8 @@ static double replay_run(const struct timed_piece **piece, const struct timed_pi
         if (c->collect && c->next == c->collect && (c->done_at <= c->free_at || !owner)) {
             c->free_at = fmax(c->free_at, c->done_at) + c->collect->seconds;
             c->next = c->collect = NULL;
-        } else if (!c->collect && *piece < end && (*piece)->piece == PIECE_FILL) {
+        } else if (!c->collect && !(owner && owner->offered_at <= c->free_at) && *piece < end &&
+                   (*piece)->piece == PIECE_FILL) {
             c->offered_at = c->done_at = c->free_at += (*piece)->seconds;
             for (c->next = ++*piece; (*piece)->piece == PIECE_SLICE;)
                 ++*piece;

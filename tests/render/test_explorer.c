@@ -64,7 +64,7 @@ TEST(more_iterations_continue_only_the_unfinished)
     explorer_await(explorer, ask(scene), PHASE_FINISHED, &snapshot);
     uint64_t unfinished = 0;
     for (int i = 0; i < FINE_SIDE * FINE_SIDE; i++)
-        unfinished += snapshot.images[0]->samples[i].count == SAMPLE_LIMIT;
+        unfinished += image_count(snapshot.images[0], i) == SAMPLE_LIMIT;
     assert_in_range(unfinished, TILE_PIXELS / 10, 2 * TILE_PIXELS);
     scene->iterations = 200;
     /* Those, and about a quarter as many of the pixels' own samples. */
@@ -166,6 +166,44 @@ TEST(a_picture_is_sharp_before_it_is_deep)
     scene_destroy(ship);
 }
 
+/* Each has a range of counts at the edge of a size of code. */
+TEST(an_image_keeps_every_bit_in_no_more_bytes_than_it_needs)
+{
+    enum { SIDE = 16, COUNT = SIDE * SIDE };
+    static const struct {
+        int64_t least, range;
+        size_t bytes;
+    } cases[] = {{0, 1, 2},         {INT32_MAX - 32767, 32767, 2}, {7, 32768, 4},
+                 {1, INT32_MAX, 4}, {5, INT64_C(1) << 31, 8},      {0, MAX_ITERATIONS, 8}};
+    random_seed(3);
+    for (size_t i = 0; i < 4 * COUNT_OF(cases); i++) {
+        int64_t least = cases[i / 4].least, range = cases[i / 4].range;
+        bool has_fractions = i & 1, has_details = i & 2;
+        struct sample samples[COUNT], back[COUNT];
+        for (int k = 0; k < COUNT; k++)
+            samples[k] = (struct sample){
+                k < 6 ? -1 - k
+                      : least + (k < 8 ? k % 2 * range : (int64_t)random_between(0, (double)range)),
+                has_fractions && k > 9 ? (float)random_between(-2, 2) : 0,
+                has_details && k == COUNT - 1};
+        struct image *image = image_pack(SIDE, samples, NULL);
+        image_unpack(image, back);
+        assert_memory_equal(samples, back, sizeof samples);
+        assert_int_equal(image->bytes - sizeof *image,
+                         COUNT *
+                             (cases[i / 4].bytes + (size_t)(4 * (has_fractions + has_details))));
+        assert_int_equal(image_is_short(image), !has_details && least + range <= INT32_MAX);
+        image_release(image);
+    }
+    for (int second = SAMPLE_LIMIT; second <= SAMPLE_INTERIOR; second += 2) {
+        struct sample blank[4] = {{SAMPLE_LIMIT}, {second}, {SAMPLE_LIMIT}, {SAMPLE_LIMIT}};
+        struct image *image = image_pack(2, blank, NULL);
+        assert_int_equal(image->bytes - sizeof *image, second == SAMPLE_LIMIT ? 0 : 8);
+        assert_true(image_count(image, 0) == SAMPLE_LIMIT && image_count(image, 1) == second);
+        image_release(image);
+    }
+}
+
 TEST(endless_work_is_dropped)
 {
     /* Neither could finish: a Siegel disc's orbits never repeat, and this reference would take
@@ -196,6 +234,7 @@ int main(void)
         cmocka_unit_test_setup_teardown(the_check_of_freshness_catches_one_stale_tile, set_up,
                                         tear_down),
         cmocka_unit_test_setup_teardown(a_picture_is_sharp_before_it_is_deep, set_up, tear_down),
+        cmocka_unit_test(an_image_keeps_every_bit_in_no_more_bytes_than_it_needs),
         cmocka_unit_test_setup_teardown(endless_work_is_dropped, set_up, tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -58,10 +58,12 @@ bool snapshot_is_fresh(const struct snapshot *snapshot)
     uint32_t left = 0;
     for (int i = 0; i < scene->width * scene->height; i++) {
         int x = i % scene->width, y = i / scene->width;
-        const struct sample *sample =
-            snapshot_row(snapshot, x / 2, y / 2).samples + y % 2 * FINE_SIDE + x % 2;
-        assert_true(sample->count >= SAMPLE_LIMIT);
-        if (sample_count(sample, scene->formula, scene->iterations) != fresh[i]) {
+        int across = 2 * snapshot->left + x, down = 2 * snapshot->top + y;
+        const struct sample sample = image_sample(
+            snapshot->images[down / FINE_SIDE * snapshot->columns + across / FINE_SIDE],
+            down % FINE_SIDE * FINE_SIDE + across % FINE_SIDE);
+        assert_true(sample.count >= SAMPLE_LIMIT);
+        if (sample_count(&sample, scene->formula, scene->iterations) != fresh[i]) {
             points[left] = points[i];
             fresh[left++] = fresh[i];
         }

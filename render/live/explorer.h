@@ -1,6 +1,5 @@
-/* The render thread. It takes the newest request, drops older work, and refines the picture coarse
- * to fine, nearest the focus first, and only then deep. No call waits for computation; all are for
- * one thread. */
+/* The render thread. It takes the newest request, drops older work, and refines the picture
+ * (refiner.h). No call waits for computation; all are for one thread. */
 #pragma once
 
 #include "render/live/snapshot.h"

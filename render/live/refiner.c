@@ -1,0 +1,374 @@
+#include "render/live/refiner.h"
+
+#include "render/base/ram.h"
+#include "render/cpu/series.h"
+#include "render/live/sheet.h"
+
+#include <stdlib.h>
+
+/* For views that are not on show. One at 4K has about 300 MB. */
+#define SPARE_TILE_BYTES ((size_t)CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30))
+#define PATIENCE_SECONDS 0.05 /* before a picture is shown with its limit unsettled */
+#define GLIMPSE_SECONDS 0.03  /* two frames */
+
+/* Before the picture is sharp, the limit is raised only if that takes no more than these steps in
+ * all, or if it changes so much that the picture would be little without it. */
+#define AFFORDABLE_STEPS 1e9
+#define ESSENTIAL_CHANGE 0.125
+
+struct refiner {
+    struct engine *engine;
+    struct progress *progress;
+    struct audience audience;
+    const struct request *request;
+    struct tile_cache cache;
+    struct cover cover;
+    struct plan plan;
+    int64_t limit; /* that every tile in view has reached, or is on its way to */
+    /* Its limit is the one on show, which tiles from earlier views may already have reached. */
+    struct survey survey;
+    struct batch grid; /* the samples that the survey was last read from */
+    struct error error;
+    double began;
+    _Atomic uint64_t computed;
+
+    /* The pass in hand. */
+    struct turn {
+        int index;   /* in the cover */
+        double rank; /* the lowest goes first */
+    } * turns;
+    size_t turn_count;
+    int side;
+    bool show_each;
+};
+
+static void show(struct refiner *r, enum phase phase)
+{
+    const struct cover *cover = &r->cover;
+    struct snapshot next = {
+        .request = r->request->number,
+        .phase = phase,
+        .survey = r->survey,
+        .seconds = clock_seconds() - r->began,
+        .computed = r->computed,
+        .error = r->error,
+        .scene = scene_clone(&r->request->scene),
+        .sheet = cover->sheet->serial,
+        .first_column = cover->first_column,
+        .first_row = cover->first_row,
+        .columns = cover->columns,
+        .rows = cover->rows,
+        .left = (int)(cover->left - cover->first_column * TILE_SIDE),
+        .top = (int)(cover->top - cover->first_row * TILE_SIDE),
+        .images = allocate((size_t)cover->columns * (size_t)cover->rows, sizeof(struct image *))};
+    engine_name(r->engine, next.backend, sizeof next.backend);
+    for (int i = 0; i < cover->columns * cover->rows; i++)
+        next.images[i] = image_retain(tile_image(cover->tiles[i], MAX(r->survey.limit, 1)));
+    r->audience.show(r->audience.context, next);
+}
+
+static struct point origin_of(const struct refiner *r, const struct tile *tile)
+{
+    const struct scene *scene = &r->request->scene;
+    return (struct point){
+        (double)(tile->column * TILE_SIDE - r->cover.left) + 0.5 - scene->width / 2.0,
+        (double)(tile->row * TILE_SIDE - r->cover.top) + 0.5 - scene->height / 2.0};
+}
+
+static uint32_t fill_turn(void *context, size_t item, const struct batch *batch)
+{
+    struct refiner *r = context;
+    struct tile *tile = r->cover.tiles[r->turns[item].index];
+    uint32_t count = tile_fill(tile, r->side, origin_of(r, tile), &r->plan, batch);
+    r->computed += count;
+    return count;
+}
+
+static void collect_turn(void *context, size_t item, const struct batch *batch)
+{
+    struct refiner *r = context;
+    int index = r->turns[item].index;
+    struct tile *tile = r->cover.tiles[index];
+    tile_collect(tile, r->side, origin_of(r, tile), &r->plan, batch);
+    if (r->show_each)
+        r->audience.show_tile(r->audience.context, index, tile_image(tile, r->survey.limit));
+}
+
+static int compare_turns(const void *a, const void *b)
+{
+    double first = ((const struct turn *)a)->rank, second = ((const struct turn *)b)->rank;
+    return (first > second) - (first < second);
+}
+
+static struct plan_request plan_request_of(const struct refiner *r)
+{
+    const struct plan_request *needs = &r->cover.sheet->needs;
+    struct plan_request request = {r->limit, needs->outputs, .oversample = 2, .exploring = true,
+                                   .channels = needs->channels};
+    request.channels.only_proved = r->side < FINE_SIDE;
+    return request;
+}
+
+/* Runs the pass in hand, expecting each tile to cost in proportion to what it has so far; or if the
+ * pass is `deeper`, to its open pixels. */
+static bool run_turns(struct refiner *r, bool deeper)
+{
+    float *costs = allocate(r->turn_count, sizeof *costs);
+    for (size_t i = 0; i < r->turn_count; i++) {
+        const struct tile *tile = r->cover.tiles[r->turns[i].index];
+        costs[i] = deeper ? (float)tile->unfinished + 1 : tile->seconds + 1e-9F;
+    }
+    struct work work = {
+        r->turn_count, r->turn_count * (uint64_t)(r->side * r->side), r, fill_turn, collect_turn,
+        .costs = costs};
+    bool done = engine_run(r->engine, &r->plan, &work, r->progress, &r->error);
+    for (size_t i = 0; done && i < r->turn_count; i++)
+        r->cover.tiles[r->turns[i].index]->seconds += costs[i];
+    free(costs);
+    return done;
+}
+
+/* Brings every tile of the view to this side and the limit in hand. With `show_each`, each tile
+ * goes into the snapshot on show as it is finished, so that snapshot must be of this view. */
+static bool pass(struct refiner *r, int side, bool show_each)
+{
+    r->turn_count = 0;
+    r->side = side;
+    r->show_each = show_each;
+    for (int i = 0; i < r->cover.columns * r->cover.rows; i++) {
+        struct point origin = origin_of(r, r->cover.tiles[i]), focus = r->request->focus;
+        double distance =
+            hypot(origin.x + TILE_SIDE / 2.0 - focus.x, origin.y + TILE_SIDE / 2.0 - focus.y);
+        /* Nobody waits for one tile's antialiasing, and all are done soonest if the dear go first.
+         */
+        if (tile_needs(r->cover.tiles[i], side, r->limit))
+            r->turns[r->turn_count++] =
+                (struct turn){i, side == FINE_SIDE ? -r->cover.tiles[i]->seconds : distance};
+    }
+    if (!r->turn_count) /* then it needs no reference orbit either */
+        return progress_check(r->progress, &r->error);
+
+    qsort(r->turns, r->turn_count, sizeof *r->turns, compare_turns);
+    if (!engine_plan(r->engine, &r->plan, &r->request->scene, plan_request_of(r), r->progress,
+                     &r->error))
+        return false;
+    struct point first = origin_of(r, r->cover.tiles[0]);
+    if (side >= CELL_SAMPLES)
+        plan_use_series(&r->plan, (struct point){first.x - 0.5, first.y - 0.5},
+                        TILE_SIDE * CELL_SAMPLES / side);
+    const struct image *known = r->cover.tiles[r->turns[0].index]->plain.whole;
+    return run_turns(r, known && known->side >= side);
+}
+
+/* Reads the tone from the samples in view on a grid of this side, and keeps them. */
+static void survey_tiles(struct refiner *r, int side)
+{
+    const struct scene *scene = &r->request->scene;
+    const struct cover *cover = &r->cover;
+    int stride = TILE_SIDE / side;
+    batch_free(&r->grid);
+    r->grid = batch_create(
+        (uint32_t)(divide_up(scene->width, stride) * divide_up(scene->height, stride)));
+    size_t count = 0;
+    int64_t left = cover->left - cover->first_column * TILE_SIDE,
+            top = cover->top - cover->first_row * TILE_SIDE;
+    for (int64_t y = top - top % stride; y < top - top % stride + scene->height; y += stride)
+        for (int64_t x = left - left % stride; x < left - left % stride + scene->width;
+             x += stride, count++) {
+            const struct image *image =
+                cover->tiles[y / TILE_SIDE * cover->columns + x / TILE_SIDE]->plain.whole;
+            int step = TILE_SIDE / image->side;
+            int at = (int)(y % TILE_SIDE / step * image->side + x % TILE_SIDE / step);
+            r->grid.samples[count] = image_sample(image, at);
+            if (image->statistics)
+                r->grid.statistics[count] = image->statistics[at];
+            r->grid.points[count] = (struct point){(double)(x - left) + 0.5 - scene->width / 2.0,
+                                                   (double)(y - top) + 0.5 - scene->height / 2.0};
+        }
+    r->survey.tone =
+        survey_tone(&r->grid, scene->formula, r->survey.limit, &r->request->needs.channels);
+}
+
+static void set_limit(struct refiner *r, int64_t limit)
+{
+    int64_t given = r->request->scene.iterations;
+    bool automatic = given == ITERATIONS_AUTO;
+    r->limit = automatic ? limit : MIN(limit, given);
+    r->survey.limit = automatic ? MAX(limit, r->cover.sheet->auto_limit) : given;
+}
+
+static bool weigh(struct refiner *r, struct raise *raise, bool hasty)
+{
+    struct limit_query query = {&r->request->scene, plan_request_of(r), r->grid, hasty};
+    *raise = (struct raise){.limit = r->limit};
+    progress_scope(r->progress, "surveying", 0, 1);
+    return r->limit == r->request->scene.iterations ||
+           limit_weigh(raise, r->engine, &query, r->progress, &r->error);
+}
+
+/* Whether enough of the survey has its result to be worth showing. */
+static bool is_mostly_closed(const struct refiner *r)
+{
+    uint32_t open = 0;
+    for (uint32_t i = 0; i < r->grid.count; i++)
+        open += r->grid.samples[i].count == SAMPLE_LIMIT;
+    return open <= r->grid.count / 4 * 3;
+}
+
+/* The coarse passes, which find the limit to sharpen at. Even a limit that was given is reached
+ * this way, so a few slow pixels never hold up the picture. */
+static bool survey(struct refiner *r, int last_side)
+{
+    const struct scene *scene = &r->request->scene;
+    struct sheet *sheet = r->cover.sheet;
+    /* A pan keeps the limit of the view that it came from. */
+    bool known = sheet->sharp_is_own ||
+                 (scene->iterations != ITERATIONS_AUTO && scene->iterations <= sheet->sharp_limit);
+    set_limit(r, MAX(sheet->sharp_limit, FIRST_AUTO_LIMIT));
+    for (int side = MAX(last_side / 4, 1);;) {
+        progress_scope(r->progress, "surveying", 0, 1);
+        if (!pass(r, side, false))
+            return false;
+        survey_tiles(r, side);
+        if (known || is_mostly_closed(r) || clock_seconds() > r->began + PATIENCE_SECONDS)
+            show(r, PHASE_SURVEYING);
+        struct raise raise = {.limit = r->limit};
+        if (!known && side < last_side && !weigh(r, &raise, true))
+            return false;
+        if (raise.limit > r->limit &&
+            (raise.cost * scene->width * scene->height <= AFFORDABLE_STEPS ||
+             raise.change >= ESSENTIAL_CHANGE))
+            set_limit(r, raise.limit);
+        else if (side < last_side)
+            side *= 4;
+        else
+            break;
+    }
+    sheet->sharp_is_own |= r->limit != scene->iterations;
+    sheet->sharp_limit = MAX(sheet->sharp_limit, r->limit);
+    return true;
+}
+
+/* Roughly what a pass at this side would take, from what the CPU has spent on each tile. */
+static double pass_seconds(const struct refiner *r, int side)
+{
+    double seconds = 0;
+    for (int i = 0; i < r->cover.columns * r->cover.rows; i++) {
+        const struct tile *tile = r->cover.tiles[i];
+        if (!tile_needs(tile, side, r->limit))
+            continue;
+        if (!tile->seconds) /* a GPU did it all */
+            return INFINITY;
+        seconds += tile->seconds * pow((double)side / tile->plain.whole->side, 2);
+    }
+    return seconds / engine_threads(r->engine);
+}
+
+static bool sharpen(struct refiner *r, int survey_side)
+{
+    show(r, PHASE_REFINING);
+    for (int side = 2 * survey_side; side <= TILE_SIDE; side *= 2) {
+        /* Threads idle at the end of each pass, so one that would hardly be seen is left out. */
+        if (side < TILE_SIDE && pass_seconds(r, 2 * side) < GLIMPSE_SECONDS)
+            continue;
+        /* Each pass has four times the samples of the one before. */
+        double whole = pow((double)side / TILE_SIDE, 2);
+        progress_scope(r->progress, "rendering", whole / 4, whole);
+        if (!pass(r, side, true))
+            return false;
+    }
+    return true;
+}
+
+/* Carries the open pixels on to a higher limit, in place. Progress is shown towards `goal`. */
+static bool deepen_to(struct refiner *r, int64_t limit, int64_t goal, int survey_side)
+{
+    double before = (double)r->limit;
+    set_limit(r, limit);
+    progress_scope(r->progress, "deepening", before / (double)goal, (double)limit / (double)goal);
+    show(r, PHASE_DEEPENING);
+    if (!pass(r, TILE_SIDE, true))
+        return false;
+    survey_tiles(r, survey_side);
+    return true;
+}
+
+static bool deepen(struct refiner *r, int survey_side)
+{
+    const struct scene *scene = &r->request->scene;
+    struct sheet *sheet = r->cover.sheet;
+    for (int64_t goal = r->survey.limit; r->limit < goal;)
+        if (!deepen_to(r, MIN(16 * r->limit, goal), goal, survey_side))
+            return false;
+    if (scene->iterations != ITERATIONS_AUTO)
+        return true;
+    bool chosen = sheet->chosen.left == r->cover.left && sheet->chosen.top == r->cover.top &&
+                  sheet->chosen.width == scene->width && sheet->chosen.height == scene->height;
+    struct raise raise = {.too_costly = sheet->chosen.too_costly};
+    while (!chosen) {
+        show(r, PHASE_DEEPENING);
+        if (!weigh(r, &raise, false))
+            return false;
+        chosen = raise.limit == r->limit;
+        sheet->auto_limit = raise.limit;
+        sheet->chosen.width = 0;
+        if (!chosen && !deepen_to(r, raise.limit, raise.limit, survey_side))
+            return false;
+    }
+    sheet->chosen.left = r->cover.left;
+    sheet->chosen.top = r->cover.top;
+    sheet->chosen.width = scene->width;
+    sheet->chosen.height = scene->height;
+    r->survey.too_costly = sheet->chosen.too_costly = raise.too_costly;
+    return true;
+}
+
+static bool refine(struct refiner *r)
+{
+    const struct scene *scene = &r->request->scene;
+    int survey_side = MAX(TILE_SIDE / survey_stride(scene->width, scene->height), 4);
+    if (!survey(r, survey_side) || !sharpen(r, survey_side) || !deepen(r, survey_side))
+        return false;
+    progress_scope(r->progress, "antialiasing", 0, 1);
+    show(r, PHASE_ANTIALIASING);
+    cache_trim(&r->cache, &r->cover, SPARE_TILE_BYTES);
+
+    bool due = false;
+    for (int i = 0; i < r->cover.columns * r->cover.rows; i++)
+        due |= tile_needs(r->cover.tiles[i], FINE_SIDE, r->limit);
+    return !due || (r->audience.rest(r->audience.context) && pass(r, FINE_SIDE, true));
+}
+
+void refiner_serve(struct refiner *r, const struct request *request)
+{
+    r->request = request;
+    r->began = clock_seconds();
+    r->computed = 0;
+    r->plan = (struct plan){0};
+    r->survey.too_costly = false;
+    r->cover = cache_cover(&r->cache, &r->request->scene, &r->request->needs);
+    r->turns = allocate((size_t)r->cover.columns * (size_t)r->cover.rows, sizeof *r->turns);
+    if (refine(r))
+        show(r, PHASE_FINISHED);
+    else if (!progress_cancelled(r->progress))
+        show(r, PHASE_FAILED);
+    else /* a long drag may never let a picture finish */
+        cache_trim(&r->cache, &r->cover, SPARE_TILE_BYTES + SPARE_TILE_BYTES / 4);
+    batch_free(&r->grid);
+    free(r->turns);
+    free(r->cover.tiles);
+}
+
+struct refiner *refiner_create(struct engine *engine, struct progress *progress,
+                               struct audience audience)
+{
+    struct refiner *r = allocate(1, sizeof *r);
+    *r = (struct refiner){engine, progress, audience};
+    return r;
+}
+
+void refiner_destroy(struct refiner *r)
+{
+    cache_free(&r->cache);
+    free(r);
+}

@@ -47,6 +47,9 @@ KERNEL bool fall_into_cycle(const struct julia *j, int64_t most, struct invarian
             search->z = iterate(j, search->z, search->steps - steps % search->steps, false).z;
             return true;
         }
+        /* In a basin it is near the cycle from the first, so there is none if it is repelled. */
+        if (!bound_has_hope(search->bound))
+            return false;
     }
     return false;
 }

@@ -13,6 +13,9 @@
 /* Of the mantissa of float-float, after its sums have lost a little. */
 enum { FLOAT_FLOAT_BITS = 45 };
 
+/* Every pixel waits for the search, which would never end in a Siegel disc. This is about 30 ms. */
+enum { MOST_BASIN_STEPS = 1 << 23 };
+
 void planner_free(struct planner *planner)
 {
     tables_destroy(planner->tables);
@@ -152,7 +155,8 @@ static bool plan_basin(struct plan *plan, struct known_basin *known, struct prog
     const struct params *params = &plan->params;
     /* The orbit of 0 must come far nearer to the cycle than a pixel's need. */
     double pixels = (double)plan->scene->width * plan->scene->height;
-    int64_t steps = (int64_t)((double)params->limit * fmin(pixels / 1024, 16));
+    int64_t steps =
+        (int64_t)fmin((double)params->limit * fmin(pixels / 1024, 16), MOST_BASIN_STEPS);
     bool is_same = known->power == params->power && known->constant[0] == params->constant[0] &&
                    known->constant[1] == params->constant[1];
     if (!is_same || known->steps != steps) {

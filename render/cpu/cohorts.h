@@ -1,7 +1,7 @@
 /* The deep kernel's pixels in flight, and how they come in, rebase and leave. deep.h moves them. */
 #pragma once
 
-#include "render/cpu/invariant_pool.h"
+#include "render/cpu/interior.h"
 #include "render/cpu/start.h"
 #include "render/kernel/perturb.h"
 
@@ -256,54 +256,4 @@ KERNEL void deep_unpark(struct rule rule, struct deep *d)
         deep_sort(rule, d);
     else if (pool->count)
         deep_push(d, params->deep.restarts[0], 0);
-}
-
-/* Looks for invariant discs among the live pixels. It takes their iterates as plain doubles, which
- * show any cycle but a small minibrot's. */
-KERNEL bool deep_seek_invariants(struct rule rule, struct deep *d)
-{
-    const struct params *params = d->params;
-    const double *constant = params->julia ? params->constant : params->deep.orbit + 2;
-    const cplx c = cplx_of(constant[0], constant[1]);
-    const real unit = real_of(params->julia ? 0 : d->depth.unit);
-    struct pool *plain = d->replay;
-    bool any = false;
-    for (int i = d->height - 1, end = d->live->count; i >= 0; end = d->stack[i--].begin) {
-        const struct station *station = &d->stations[d->stack[i].station];
-        struct anchor anchor = anchor_of_station(rule, &params->deep, station);
-        plain->count = end - d->stack[i].begin;
-        memcpy(plain->pixels, d->live->pixels + d->stack[i].begin,
-               (size_t)plain->count * sizeof *plain->pixels);
-        for (int at = 0, from = d->stack[i].begin; from < end; at += LANES, from += LANES) {
-            pool_store(plain, FIELD_Z, at,
-                       delta_resolve(rule, pool_load_delta(rule, d->live, from), anchor).z);
-            pool_store(plain, FIELD_C, at,
-                       cplx_add(c, cplx_scale(pool_load(d->live, FIELD_C, from), unit)));
-        }
-        any |= pool_prove(&d->prover, plain, station->line);
-    }
-    plain->count = 0;
-    return any;
-}
-
-/* Lets the prover have its turn, and closes the gaps that it leaves. */
-KERNEL_APART void deep_prove(struct rule rule, struct deep *d)
-{
-    bool by_invariance = d->prover.proof == PROOF_BY_INVARIANCE;
-    if (by_invariance &&
-        d->parked->count > d->live->count) /* they will be back in the next sweep */
-        return;
-    if (!prover_round(&d->prover) && !(by_invariance && deep_seek_invariants(rule, d)))
-        return;
-    d->parked->count = pool_drop_interior(rule, d->parked, &d->batch, 0, d->parked->count, 0);
-    int height = 0, count = 0;
-    for (int i = 0; i < d->height; i++) {
-        struct cohort cohort = d->stack[i];
-        int begin = count, end = i + 1 < d->height ? d->stack[i + 1].begin : d->live->count;
-        count = pool_drop_interior(rule, d->live, &d->batch, cohort.begin, end, begin);
-        if (count > begin)
-            d->stack[height++] = (struct cohort){cohort.station, begin};
-    }
-    d->height = height;
-    d->live->count = count;
 }

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "render/cpu/bend.h"
+#include "render/cpu/deep_proofs.h"
 #include "render/cpu/plain_steps.h"
 
 struct range {

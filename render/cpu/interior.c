@@ -293,10 +293,10 @@ enum proof proof_for(const struct params *params)
         return PROOF_NONE;
     if (!params_are_multibrot(params))
         return PROOF_BY_INVARIANCE;
-    /* Such a Julia set has one cycle at most, which the plan has looked for. */
-    return !params->julia         ? PROOF_BY_KOEBE
-           : params->basin.period ? PROOF_BY_INVARIANCE
-                                  : PROOF_NONE;
+    /* Such a Julia set has one cycle at most, which the plan has looked for in doubles. */
+    if (params->julia)
+        return params->basin.period || params->deep.stations ? PROOF_BY_INVARIANCE : PROOF_NONE;
+    return PROOF_BY_KOEBE;
 }
 
 bool program_is_provable(const struct program *program)

@@ -55,6 +55,25 @@ TEST(inside_a_cusp_is_proved_and_outside_it_is_not)
     }
 }
 
+/* Of a minibrot of period 60, 1e-28 across. On the real axis these are all z^2 + c. */
+TEST(so_is_a_deep_minibrots_cusp)
+{
+    static const char *const steps[] = {"conj(z)^2 + c", "z^2 + c; conj(z)^2 + c; z^2 + c"};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        struct scene *scene =
+            scene_make(FORMULA_TYPED, "-1.900000000000006537267998551611902128915", "0", "1.3e-33",
+                       WIDTH, HEIGHT, INT64_C(60) * 2400);
+        scene_set_step(scene, steps[i], "0");
+        check_proofs(scene, PIXELS / 8, 0);
+        /* Real orbits never escape, but those to the right of the cusp are in no cycle. */
+        struct picture picture = picture_render(engines[0], scene, 0);
+        for (int x = WIDTH / 2; x < WIDTH; x++)
+            assert_int_equal(picture.batch.samples[HEIGHT / 2 * WIDTH + x].count, SAMPLE_LIMIT);
+        batch_free(&picture.batch);
+        scene_destroy(scene);
+    }
+}
+
 TEST(julia_sets_are_proved_up_to_a_cusp_and_at_depth)
 {
     static const struct {
@@ -145,6 +164,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(inside_a_cusp_is_proved_and_outside_it_is_not),
+        cmocka_unit_test(so_is_a_deep_minibrots_cusp),
         cmocka_unit_test(julia_sets_are_proved_up_to_a_cusp_and_at_depth),
         cmocka_unit_test(an_orbit_that_will_converge_is_not_interior),
         cmocka_unit_test(a_basins_rim_falls_into_its_cycle),

@@ -61,7 +61,7 @@ CLONED_FOR_FMA bool deep_invariant_seek(const struct params *params, struct arri
     for (int64_t moves = 0; moves < most; moves++) {
         struct anchor anchor = folded_anchor(rule, params, &w);
         struct scaled_cplx z = folded_iterate(w.d, anchor);
-        if (z.exponent > 2 || !cplx_norm(z.mantissa))
+        if (z.exponent > 2 || cplx_norm(z.mantissa) == 0)
             return false;
         /* The gap of a return shows only in the iterates nearest to 0. */
         if (!moves || z.exponent < s.first.exponent - 2) {

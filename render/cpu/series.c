@@ -288,7 +288,7 @@ static bool deep_leg(struct series_state *f, const struct params *params)
     struct pair delta = scaled(series->terms[0], weight), z = plus(reference, delta);
     int power = power_of(f, params);
     bool rebases = power == 2 ? extent(z) * REBASE_PATIENCE < extent(delta)
-                              : length(z) < length(reference) * sqrt(params->rebase_ratio);
+                              : length(z) < length(reference) * sqrtf(params->rebase_ratio);
     if (station->bla == NO_BLA || rebases) {
         /* Rebasing rounds away what would decide an escape. */
         if (!is_inside(params, length(z) + weight * (f->spread + f->error), common))

@@ -78,7 +78,7 @@ static bool has_tiny_part(const struct reference *r, struct leg *leg, const stru
 static void add_rare_step(struct leg *leg, uint32_t step, struct floatexp room)
 {
     struct follower *f = leg->follower;
-    if (leg->rare_count == f->rare_capacity)
+    if (!leg->rare || leg->rare_count == f->rare_capacity)
         leg->rare =
             reallocate(leg->rare, f->rare_capacity = 2 * f->rare_capacity + 64, sizeof *leg->rare);
     leg->rare[leg->rare_count++] = (struct rare_step){step, {f->z[0], f->z[1]}, room};

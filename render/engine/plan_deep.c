@@ -209,7 +209,7 @@ static bool seek_disc(struct plan *plan, struct planner *planner, struct progres
     struct reference *reference = planner->reference;
     const struct scene *scene = plan->scene;
     struct plan_request part = plan->request;
-    while (!reference->disc.mantissa && reference->disc_limit < plan->request.limit) {
+    while (reference->disc.mantissa == 0 && reference->disc_limit < plan->request.limit) {
         part.limit = MAX(DISC_LIMIT_GROWTH * reference->disc_limit, FIRST_DISC_LIMIT);
         bool is_last = part.limit > plan->request.limit / 4 ||
                        reference_reaches(reference, plan->request.limit);

@@ -355,15 +355,14 @@ void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
         double cpu_pace = 1e-9 * (double)run->cpu_nanoseconds / fmax((double)run->cpu_samples, 1);
         struct outlook o = look_out(queue, run, cpu_pace);
         bool is_empty = has_stopped(run) || run->next >= run->work->items;
+        bool takes = !is_empty && cpu_should_take(queue, run, cpu_pace, o.gpu_rate);
         if (o.due || (o.overdue && is_empty && !queue->gpu_required)) {
             queue_take_from(queue, o.due ? o.due : o.overdue, worker);
-        } else if (run->offers && (is_empty || run->work->costs)) {
+        } else if (run->offers && (!takes || run->work->costs)) {
             /* A dear item may hide a very slow slice, which must not be left to the end. */
             help(queue, run, offer_choose(run->offers), worker);
-        } else if (!is_empty && cpu_should_take(queue, run, cpu_pace, o.gpu_rate)) {
+        } else if (takes) {
             take_batch(queue, run, worker);
-        } else if (run->offers) {
-            help(queue, run, offer_choose(run->offers), worker);
         } else if (is_empty && !o.is_out) {
             break;
         } else {

@@ -62,7 +62,7 @@ struct image *image_pack(int side, const struct sample *samples,
     const struct contents c = survey_samples(samples, count);
     const int code_bytes = code_bytes_for(c);
     /* An even length keeps each plane aligned for the next. */
-    const size_t length = (size_t)(count + count % 2);
+    const size_t length = (size_t)count + (size_t)count % 2;
     const size_t sizes[] = {length * (size_t)code_bytes, length * sizeof(float) * c.has_fractions,
                             length * sizeof(uint32_t) * c.has_details,
                             statistics && c.greatest >= 0 ? length * sizeof *statistics : 0};
@@ -74,11 +74,11 @@ struct image *image_pack(int side, const struct sample *samples,
     uint32_t *details = take_plane(&next, sizes[2]);
     struct statistics *kept = take_plane(&next, sizes[3]);
     write_codes(codes, code_bytes, c.least, samples, count);
-    for (int i = 0; fractions && i < count; i++)
+    for (int i = 0; c.has_fractions && i < count; i++)
         fractions[i] = samples[i].fraction;
-    for (int i = 0; details && i < count; i++)
+    for (int i = 0; c.has_details && i < count; i++)
         details[i] = samples[i].detail;
-    if (kept)
+    if (sizes[3])
         memcpy(kept, statistics, (size_t)count * sizeof *kept);
     *image = (struct image){1,          ++serials, side,      bytes,   c.least, c.greatest,
                             code_bytes, codes,     fractions, details, kept};

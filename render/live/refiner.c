@@ -257,7 +257,7 @@ static double pass_seconds(const struct refiner *r, int side)
         const struct tile *tile = r->cover.tiles[i];
         if (!tile_needs(tile, side, r->limit))
             continue;
-        if (!tile->seconds) /* a GPU did it all */
+        if (tile->seconds == 0) /* a GPU did it all */
             return INFINITY;
         seconds += tile->seconds * pow((double)side / tile->plain.whole->side, 2);
     }

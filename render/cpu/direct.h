@@ -8,8 +8,8 @@
 #include "render/cpu/start.h"
 
 /* A step is 4 instructions with 8 cycles of latency on two ports, so 4 vectors would just fill
- * them. AVX-512 has the registers for some slack. */
-enum { DIRECT_GROUP = VECTOR_BYTES == 64 ? 6 : 4 };
+ * them. Some slack gains several percent, where the registers allow it. */
+enum { DIRECT_GROUP = VECTOR_BYTES >= 32 ? 6 : 4 };
 
 /* Most pixels of a wide view escape within this many steps, so these are tested one by one. */
 enum { FIRST_STEPS = 12, LONGEST_BURST = 240 };

@@ -89,5 +89,6 @@ CLONED_FOR_FMA struct basin basin_find(const struct params *params, int64_t most
          basin.period < search.steps && cplx_norm(cplx_subtract(z, centre)) > radius * radius;
          basin.period++)
         z = iterate(&j, z, 1, false).z;
+    basin.multiplier = sqrt(cplx_norm(iterate(&j, centre, basin.period, true).by_re));
     return basin;
 }

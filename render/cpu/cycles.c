@@ -281,6 +281,28 @@ static struct cycle find_cycle(struct search *s, struct point point, int64_t lim
     return (struct cycle){0};
 }
 
+/* In place of that, where a Julia set's one cycle is known. It only needs to see the orbit arrive.
+ */
+static struct cycle fall_into_basin(struct search *s, struct point point, bool needs_spread)
+{
+    struct walker *w = &s->orbit;
+    const struct basin *basin = &w->params.basin;
+    /* Even an orbit that repeats may not, as it can land exactly on a cycle that repels. */
+    const int64_t most = MAX(s->is_proved ? MIN(w->params.limit, 1 << 24) : 0, MOST_UNPROVED_MOVES);
+    bool arrived = false;
+    walker_start(w, point);
+    s->spread = matrix_gains(walker_derivative(w, BANK_Z)).most;
+    for (int64_t moves = 0; !arrived && moves < most; moves++) {
+        if (!walker_move(w, INT64_MAX) || progress_cancelled(s->progress))
+            break;
+        if (needs_spread)
+            s->spread = floatexp_max(s->spread, matrix_gains(walker_derivative(w, BANK_Z)).most);
+        cplx gap = cplx_subtract(scaled_in_units(w->iterates[BANK_Z], 0), cplx_from(basin->centre));
+        arrived = cplx_norm(gap) < basin->radius * basin->radius;
+    }
+    return (struct cycle){arrived ? basin->period : 0, basin->multiplier};
+}
+
 static double multiplier_at(struct search *s, struct point point, int64_t period)
 {
     walker_copy(&s->guess, &s->found);
@@ -296,7 +318,7 @@ static double multiplier_at(struct search *s, struct point point, int64_t period
  * far the orbits of neighbouring pixels ever part. */
 static double distance_inside(struct search *s, struct point point, int64_t period)
 {
-    if (s->found.params.julia)
+    if (s->orbit.params.julia)
         return fmin(0.25 / floatexp_double(s->spread), FAR_INSIDE);
     double m = multiplier_at(s, point, period);
     double slope =
@@ -315,6 +337,7 @@ void cycles_find(const struct orbit_study *study, const struct batch *batch, con
     for (size_t i = 0; i < COUNT_OF(walkers); i++)
         walker_begin(walkers[i], study, true);
     bool is_folded = !kernel_runs_formula_program(study->kernel);
+    const bool wants_distance = study->channels.cycle == CYCLE_DISTANCE;
     s->progress = progress;
     s->order = 2 * walker_banks(&s->orbit);
     s->lines = is_folded ? params->line_count : params->program->line_count;
@@ -323,12 +346,13 @@ void cycles_find(const struct orbit_study *study, const struct batch *batch, con
         struct sample *sample = &batch->samples[pixels[i]];
         struct point point = batch->points[pixels[i]];
         s->is_proved = sample->count == SAMPLE_INTERIOR;
-        struct cycle cycle = find_cycle(s, point, MAX(params->limit, LEAST_SPAN));
+        struct cycle cycle = params->basin.period
+                                 ? fall_into_basin(s, point, wants_distance)
+                                 : find_cycle(s, point, MAX(params->limit, LEAST_SPAN));
         bool is_found = cycle.period && cycle.period <= INT32_MAX;
         sample->detail = is_found ? (uint32_t)cycle.period : 0;
-        sample->fraction = !is_found ? 0
-                           : study->channels.cycle == CYCLE_DISTANCE
-                               ? (float)distance_inside(s, point, cycle.period)
-                               : (float)cycle.multiplier;
+        sample->fraction = !is_found        ? 0
+                           : wants_distance ? (float)distance_inside(s, point, cycle.period)
+                                            : (float)cycle.multiplier;
     }
 }

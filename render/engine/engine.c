@@ -119,8 +119,9 @@ bool engine_run(struct engine *engine, const struct plan *plan, const struct wor
     if (!run.slices)
         run.batch_size = 1;
     run.whole_cost = work->costs ? 0 : (double)work->items;
+    run.costs_before = work->costs ? allocate(work->items + 1, sizeof *run.costs_before) : NULL;
     for (size_t i = 0; work->costs && i < work->items; i++)
-        run.whole_cost += work->costs[i];
+        run.costs_before[i + 1] = run.whole_cost += work->costs[i];
     size_t pieces = MAX(work->items, run.slices ? work->pixels / LEAST_SLICE : 0);
     if (run.timekeeper)
         run.timekeeper->note(run.timekeeper->context, PIECE_BETWEEN_RUNS);
@@ -130,6 +131,7 @@ bool engine_run(struct engine *engine, const struct plan *plan, const struct wor
     team_run(engine->team, (int)MIN((size_t)engine->threads, pieces), run_member, engine);
     feeders_end(engine->feeders);
     engine->run = NULL;
+    free(run.costs_before);
     engine->stats.samples += run.samples;
     engine->stats.seconds_pixels += clock_seconds() - run.began;
     if (!progress_check(progress, error))

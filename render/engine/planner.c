@@ -157,6 +157,8 @@ static bool plan_basin(struct plan *plan, struct known_basin *known, struct prog
     double pixels = (double)plan->scene->width * plan->scene->height;
     int64_t steps =
         (int64_t)fmin((double)params->limit * fmin(pixels / 1024, 16), MOST_BASIN_STEPS);
+    if (plan->request.channels.cycle) /* it saves far more then, at any limit */
+        steps = MAX(steps, MOST_BASIN_STEPS / 16);
     bool is_same = known->power == params->power && known->constant[0] == params->constant[0] &&
                    known->constant[1] == params->constant[1];
     if (!is_same || known->steps != steps) {
@@ -226,7 +228,7 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
 
     set_folded_power(&plan->params, scene, &traits);
     if (plan->params.julia && params_are_multibrot(&plan->params) &&
-        proofs_are_wanted(&plan->params) &&
+        (proofs_are_wanted(&plan->params) || r.channels.cycle) &&
         !plan_basin(plan, &planner->known_basin, progress, error))
         return false;
     plan->may_narrow = floats_hold(scene, &traits, &r);

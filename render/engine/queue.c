@@ -2,6 +2,8 @@
 
 #include "render/engine/glitches.h"
 
+#include <float.h>
+
 /* A batch takes in no more items than this, however small they are. */
 enum { BATCH_MAX_ITEMS = 1024 };
 /* For each CPU thread. A lone pixel is several times as fast there as on a GPU, which makes up for
@@ -23,11 +25,18 @@ static bool has_stopped(const struct run *run)
     return run->failed || progress_cancelled(run->progress);
 }
 
+/* The share of the run that its first so many items should take. */
+static double share_of(const struct run *run, size_t items)
+{
+    items = MIN(items, run->work->items);
+    return (run->costs_before ? run->costs_before[items] : (double)items) /
+           fmax(run->whole_cost, DBL_MIN);
+}
+
 static void report(const struct run *run)
 {
-    double items = (double)MAX(run->work->items, 1), finished = (double)run->finished;
-    progress_advance(run->progress, finished / items,
-                     (fmin((double)run->next, items) - finished) / items);
+    double finished = share_of(run, run->finished);
+    progress_advance(run->progress, finished, share_of(run, run->next) - finished);
 }
 
 /* A pixel that a GPU brought to an earlier limit has no checkpoint, and starts again. */

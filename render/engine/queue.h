@@ -30,8 +30,9 @@ struct run {
     struct progress *progress;
     int workers;
     uint32_t batch_size;
-    bool slices;       /* dear batches may be cut up */
-    double whole_cost; /* of the work's items */
+    bool slices;          /* dear batches may be cut up */
+    double whole_cost;    /* of the work's items */
+    double *costs_before; /* of the first so many of them; NULL if they are alike */
     const struct timekeeper *timekeeper;
     double began;
     atomic_size_t next, finished; /* items */

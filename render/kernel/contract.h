@@ -190,6 +190,7 @@ struct __attribute__((aligned(16))) waypoint {
 struct basin {
     wide centre[2], radius;
     int64_t period; /* 0 if there is none */
+    wide multiplier;
 };
 
 struct params {

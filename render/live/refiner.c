@@ -9,7 +9,7 @@
 /* For views that are not on show. One at 4K has about 300 MB. */
 #define SPARE_TILE_BYTES ((size_t)CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30))
 #define PATIENCE_SECONDS 0.05 /* before a picture is shown with its limit unsettled */
-#define GLIMPSE_SECONDS 0.03  /* two frames */
+#define GLIMPSE_SECONDS 0.05  /* three frames */
 
 /* Before the picture is sharp, the limit is raised only if that takes no more than these steps in
  * all, or if it changes so much that the picture would be little without it. */

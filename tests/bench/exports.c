@@ -2,6 +2,7 @@
 #include "app/export/dive.h"
 #include "app/export/picture.h"
 #include "tests/bench/bench.h"
+#include "tests/support/live.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -29,15 +30,36 @@ static void time_export(struct location *location, const char *what, const char 
     location_free(location);
 }
 
+/* What the window keeps of a finished view: its 2x2 samples to a pixel, and a quarter as many. */
+static void weigh_tiles(const char *place)
+{
+    struct location location;
+    bench_load(&location, place, "size", "3840x2160", NULL);
+    struct explorer *explorer = explorer_make(0);
+    struct snapshot snapshot = {0};
+    struct plan_request needs = {.outputs = OUTPUT_FRACTION};
+    explorer_await(explorer,
+                   explorer_request(explorer, &location.scene, &needs, (struct point){0, 0}),
+                   PHASE_FINISHED, &snapshot);
+    double bytes = 0;
+    for (int i = 0; i < snapshot.columns * snapshot.rows; i++)
+        bytes += 1.25 * (double)snapshot.images[i]->bytes;
+    bench_report("the samples of a 3840x2160 view's tiles", bytes / 1e6, "MB", "");
+    snapshot_free(&snapshot);
+    explorer_destroy(explorer);
+    location_free(&location);
+}
+
 void bench_memory(const char *deep)
 {
     struct location location;
     bench_load(&location, deep, "size", "3840x2160", "iterations", "2e7", NULL);
     time_export(&location, "deep view, 3840x2160, limit 20 million", "", "1000");
-    /* The worst case: an orbit that neither escapes nor converges, so all of it is stored. */
+    /* The worst case: an orbit that neither escapes nor converges, so it runs to the limit. */
     bench_load(&location, NULL, "center", "-0.75,1e-8", "radius", "1e-30", "size", "3840x2160",
                "iterations", "2e7", NULL);
     time_export(&location, "the same, with a reference of 20 million steps", "", "1000");
+    weigh_tiles("seahorse-valley");
 }
 
 void bench_poster(const char *deep)

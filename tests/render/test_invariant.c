@@ -109,6 +109,34 @@ TEST(an_orbit_that_will_converge_is_not_interior)
     scene_destroy(scene);
 }
 
+/* An orbit takes thousands of steps to near this fixed point, and far more to repeat. */
+TEST(a_julia_sets_interior_has_its_one_cycle_at_any_limit)
+{
+    const double complex c = CMPLX(-0.39, 0.5861);
+    for (int i = 0; i < 4; i++) {
+        struct scene *scene =
+            scene_make(FORMULA_MANDELBROT, "0", "0", "0.1", WIDTH, HEIGHT, i % 2 ? 500 : 50000);
+        scene_set_julia(scene, "-0.39", "0.5861");
+        struct picture picture = picture_start(scene);
+        picture.channels.cycle = i < 2 ? CYCLE_MULTIPLIER : CYCLE_DISTANCE;
+        picture_advance(&picture, engines[0], scene, 0, &(struct progress){0});
+        int inside = 0;
+        for (int pixel = 0; pixel < PIXELS; pixel++) {
+            const struct sample *sample = &picture.batch.samples[pixel];
+            if (sample->count >= 0)
+                continue;
+            inside++;
+            assert_int_equal(sample->detail, 1);
+            assert_true(sample->fraction > 0);
+            if (i < 2)
+                assert_near(sample->fraction, cabs(1 - csqrt(1 - 4 * c)), 1e-6);
+        }
+        assert_true(inside > PIXELS / 2);
+        batch_free(&picture.batch);
+        scene_destroy(scene);
+    }
+}
+
 static struct basin basin_of(int power, double complex c)
 {
     struct params params = {.julia = true,
@@ -167,6 +195,7 @@ int main(void)
         cmocka_unit_test(so_is_a_deep_minibrots_cusp),
         cmocka_unit_test(julia_sets_are_proved_up_to_a_cusp_and_at_depth),
         cmocka_unit_test(an_orbit_that_will_converge_is_not_interior),
+        cmocka_unit_test(a_julia_sets_interior_has_its_one_cycle_at_any_limit),
         cmocka_unit_test(a_basins_rim_falls_into_its_cycle),
         cmocka_unit_test(only_a_cycle_that_attracts_has_a_basin),
     };

@@ -75,7 +75,7 @@ class Render(Case):
 
     def test_a_terminal_gets_a_progress_bar(self):
         ours, theirs = pty.openpty()
-        slow = "render --center -0.75,1e-7 --size 1x1 --iterations 1e12 --final f.npy".split()
+        slow = "render --center -0.75,1e-12 --size 1x1 --iterations 1e12 --final f.npy".split()
         with subprocess.Popen([FRINGE, *slow, "--backend", "cpu"], stderr=theirs) as run:
             self.assertIn(b"%", os.read(ours, 200))
             run.terminate()

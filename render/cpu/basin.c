@@ -1,7 +1,7 @@
 /* Near an attracting cycle, a period is the same as multiplying by m, in the coordinate that
  * Koenigs' function gives. Its inverse is one-to-one out to the radius R at which it meets the
  * critical point. So by Koebe's quarter theorem, all within R/4 of the cycle's point is attracted.
- * See Milnor, Dynamics in One Complex Variable, section 8. */
+ */
 #define REAL_BITS 64
 
 #include "render/kernel/lanes_scalar.h"

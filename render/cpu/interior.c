@@ -172,8 +172,7 @@ static struct disc search(struct prover *p, struct point point)
     int count = lap_close_passes(p->params, point, search_moves(p), passes, &moves);
     p->budget -= (double)moves * prices_of(p)->search;
     struct disc disc = {0};
-    /* Short periods are cheap to try. But if the orbit is known to settle, the last is likeliest.
-     */
+    /* Short periods are cheap to try, but an orbit that has settled likeliest has the last. */
     for (int i = 0; i < count && !disc.cycle.period && p->budget > 0; i++)
         disc = try_guess(p, point, passes[p->least_moves ? count - 1 - i : i]);
     return disc;

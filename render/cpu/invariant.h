@@ -1,6 +1,6 @@
-/* Proves that an orbit never escapes by finding an invariant disc: one about one of its iterates
- * that some number of steps carries into itself. Unlike Koebe's discs (interior.c), that needs no
- * theory of the formula. docs/shortcuts.md derives the test. */
+/* Proves that an orbit never escapes by finding an invariant disc: a disc about an iterate, which
+ * some number of steps carries into itself. Unlike Koebe's discs (interior.c), that needs no theory
+ * of the formula. docs/shortcuts.md gives the test. */
 #pragma once
 
 #include "render/kernel/escape.h"

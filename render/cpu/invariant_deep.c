@@ -5,7 +5,7 @@
 
 /* A disc_bound from some iterate, in that iterate's units. Only the gain needs an exponent, as the
  * other two are divided by it. */
-struct stretch {
+struct lap_bound {
     struct scaled_cplx first;
     int line; /* that followed it */
     struct floatexp gain;
@@ -18,14 +18,14 @@ KERNEL struct floatexp size_of(struct scaled_cplx z)
 }
 
 /* How far the iterate has moved, if the first has by one unit. */
-KERNEL struct floatexp unit_image(const struct stretch *s)
+KERNEL struct floatexp unit_image(const struct lap_bound *s)
 {
     return floatexp_make(s->gain.mantissa, s->gain.exponent + (int64_t)s->first.exponent);
 }
 
 /* Adds the move that a walker has just taken from z. */
-KERNEL void stretch_add(struct stretch *s, const struct params *params, int power,
-                        struct floatexp z, const struct folded_walker *w)
+KERNEL void lap_bound_add(struct lap_bound *s, const struct params *params, int power,
+                          struct floatexp z, const struct folded_walker *w)
 {
     s->bend += (power - 1) / 2.0 * floatexp_ratio(unit_image(s), z);
     s->gain = floatexp_multiply(
@@ -57,7 +57,7 @@ CLONED_FOR_FMA bool deep_invariant_seek(const struct params *params, struct arri
                               pixel.station,
                               station->line,
                               .is_linear = true};
-    struct stretch s = {0};
+    struct lap_bound s = {0};
     for (int64_t moves = 0; moves < most; moves++) {
         struct anchor anchor = folded_anchor(rule, params, &w);
         struct scaled_cplx z = folded_iterate(w.d, anchor);
@@ -65,7 +65,7 @@ CLONED_FOR_FMA bool deep_invariant_seek(const struct params *params, struct arri
             return false;
         /* The gap of a return shows only in the iterates nearest to 0. */
         if (!moves || z.exponent < s.first.exponent - 2) {
-            s = (struct stretch){z, w.line, floatexp_from(1), 0, 4 * STEP_ROUNDING};
+            s = (struct lap_bound){z, w.line, floatexp_from(1), 0, 4 * STEP_ROUNDING};
         } else if (w.line == s.line && z.exponent < s.first.exponent + 4) {
             double gain = floatexp_double(s.gain);
             cplx gap = cplx_subtract(scaled_in_units(z, s.first.exponent), s.first.mantissa);
@@ -75,7 +75,7 @@ CLONED_FOR_FMA bool deep_invariant_seek(const struct params *params, struct arri
         }
         int power = params->lines[w.line].power;
         folded_move(rule, params, depth, &w, anchor, INT64_MAX);
-        stretch_add(&s, params, power, size_of(z), &w);
+        lap_bound_add(&s, params, power, size_of(z), &w);
     }
     return false;
 }

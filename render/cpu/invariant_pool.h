@@ -1,5 +1,4 @@
-/* A round of the search for invariant discs (invariant.h), among a folded power's pixels in flight.
- */
+/* A round of the search for invariant discs (invariant.h), among a pool's pixels. */
 #pragma once
 
 #include "render/cpu/interior.h"

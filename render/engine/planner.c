@@ -153,7 +153,7 @@ static bool plan_basin(struct plan *plan, struct known_basin *known, struct prog
                        struct error *error)
 {
     const struct params *params = &plan->params;
-    /* The orbit of 0 must come far nearer to the cycle than a pixel's need. */
+    /* The orbit of 0 must come far nearer to the cycle than a pixel's must. */
     double pixels = (double)plan->scene->width * plan->scene->height;
     int64_t steps =
         (int64_t)fmin((double)params->limit * fmin(pixels / 1024, 16), MOST_BASIN_STEPS);

@@ -12,7 +12,7 @@ struct lap_bound {
     double bend, error;
 };
 
-KERNEL struct floatexp size_of(struct scaled_cplx z)
+KERNEL struct floatexp length_of(struct scaled_cplx z)
 {
     return floatexp_make(sqrt(cplx_norm(z.mantissa)), (int64_t)z.exponent);
 }
@@ -39,7 +39,7 @@ KERNEL void lap_bound_add(struct lap_bound *s, const struct params *params, int 
         error += params->bla_tolerance;
     }
     /* A delta may be the small difference of terms that are about a unit. */
-    s->error += error * (2 + floatexp_ratio(size_of(scaled_make(w->d.orbit.z, w->d.exponent)),
+    s->error += error * (2 + floatexp_ratio(length_of(scaled_make(w->d.orbit.z, w->d.exponent)),
                                             unit_image(s)));
 }
 
@@ -75,7 +75,7 @@ CLONED_FOR_FMA bool deep_invariant_seek(const struct params *params, struct arri
         }
         int power = params->lines[w.line].power;
         folded_move(rule, params, depth, &w, anchor, INT64_MAX);
-        lap_bound_add(&s, params, power, size_of(z), &w);
+        lap_bound_add(&s, params, power, length_of(z), &w);
     }
     return false;
 }

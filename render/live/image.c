@@ -12,7 +12,7 @@ struct contents {
     bool has_fractions, has_details;
 };
 
-CLONED static struct contents survey_samples(const struct sample *samples, int count)
+CLONED static struct contents contents_of(const struct sample *samples, int count)
 {
     int64_t least = INT64_MAX, greatest = INT64_MIN, differences = 0;
     uint32_t fractions = 0, details = 0;
@@ -59,7 +59,7 @@ struct image *image_pack(int side, const struct sample *samples,
 {
     static _Atomic uint64_t serials;
     const int count = side * side;
-    const struct contents c = survey_samples(samples, count);
+    const struct contents c = contents_of(samples, count);
     const int code_bytes = code_bytes_for(c);
     /* An even length keeps each plane aligned for the next. */
     const size_t length = (size_t)count + (size_t)count % 2;

@@ -155,9 +155,10 @@ class Export(Case):
                 self.assertEqual(self.files(), [])
 
     def test_a_long_wait_shows_the_time_remaining(self):
+        abyss = "render --center -1.9,0 --radius 1e-50000".split()
         waits = {
             "rendering": ["render", *ENDLESS, "--size", "8x8", "--counts", "c.npy"],
-            "reference orbit": "render --center -1.9,0 --radius 1e-50000 -o p.png".split(),
+            "reference orbit": [*abyss, "--iterations", "1e7", "-o", "p.png"],
             "frames": [*FILM, "--frames", "100000", "-o", "film"],
         }
         for stage, words in waits.items():

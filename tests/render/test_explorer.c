@@ -206,8 +206,7 @@ TEST(an_image_keeps_every_bit_in_no_more_bytes_than_it_needs)
 
 TEST(endless_work_is_dropped)
 {
-    /* Neither could finish: a Siegel disc's orbits never repeat, and this reference would take
-     * days. */
+    /* A Siegel disc's orbits never repeat, and this reference would take many minutes. */
     struct scene *disc = scene_make(FORMULA_MANDELBROT, "0", "0", "1", 64, 64, MAX_ITERATIONS);
     struct scene *abyss =
         scene_make(FORMULA_MANDELBROT, "-1.9", "0", "1e-300000", 64, 64, ITERATIONS_AUTO);

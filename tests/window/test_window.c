@@ -3,6 +3,8 @@
 #include "tests/support/support.h"
 #include "tests/window/drive.h"
 
+#include <pthread.h>
+
 enum { WIDTH = 200, HEIGHT = 140 };
 
 static struct window *window;
@@ -153,13 +155,29 @@ TEST(dropped_files_open)
     free(path);
 }
 
+/* GMP's largest block on this thread. Changing a long number's base takes blocks of its size. */
+static _Thread_local size_t largest_block;
+/* While this is set, other threads wait for their long numbers, and so no deep view gets its
+ * reference orbit, however fast the machine is. */
+static atomic_bool holds_long_numbers;
+static pthread_t event_thread;
+
+static void *note_block(size_t size)
+{
+    largest_block = MAX(largest_block, size);
+    while (holds_long_numbers && size > 1000 && !pthread_equal(pthread_self(), event_thread))
+        SDL_Delay(1);
+    return malloc(size);
+}
+
 TEST(escape_leaves_a_view_only_when_it_has_stalled)
 {
     const struct scene *scene = &location_in(window)->scene;
     drive_command(window, "zoom-in");
+    drive_settle(window);
     drive_command(window, "cancel");
     assert_near(floatexp_double(scene->radius), 0.625, 0);
-    /* This reference orbit would take days. */
+    holds_long_numbers = true;
     drive_command(window, "center -1.9,0");
     drive_command(window, "radius 1e-100000");
     trail_clear(&window->workspace->navigator.back);
@@ -167,18 +185,10 @@ TEST(escape_leaves_a_view_only_when_it_has_stalled)
         SDL_Delay(50);
     drive_frame(window);
     drive_command(window, "cancel");
+    holds_long_numbers = false;
     assert_near(floatexp_double(scene->radius), 1.25, 0);
     drive_command(window, "forward");
     assert_true(scene->radius.exponent < -300000);
-}
-
-/* GMP's largest block on this thread. Changing a long number's base takes blocks of its size. */
-static _Thread_local size_t largest_block;
-
-static void *note_block(size_t size)
-{
-    largest_block = MAX(largest_block, size);
-    return malloc(size);
 }
 
 TEST(the_event_loop_does_no_long_arithmetic)
@@ -352,6 +362,7 @@ int main(void)
         cmocka_unit_test_setup(a_flight_keeps_the_point_under_the_pointer_and_eases, reset),
     };
     cmocka_set_test_filter(getenv("TEST_FILTER"));
+    event_thread = pthread_self();
     mp_set_memory_functions(note_block, NULL, NULL);
     window = drive_open(NULL, WIDTH, HEIGHT, true);
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 import unittest
 from pathlib import Path
 
@@ -11,7 +12,7 @@ CACHE = os.environ["XDG_CACHE_HOME"]
 # Smooth enough that every processor gives the same counts.
 QUICK = "render --center 0.6,0.6 --radius 0.1 --size 70x40 --iterations 50 --counts c.npy --stats"
 LONG = "render --julia -0.390540870218400,-0.586787907346969 --center -0.3,-0.3 --radius 0.1 "
-LONG += "--size 256x256 --iterations 1e5 --threads 1 --counts c.npy --stats"
+LONG += "--size 256x256 --threads 1 --counts c.npy --stats"
 
 
 class OpenCL(Case):
@@ -50,9 +51,14 @@ class OpenCL(Case):
         self.assertLess(mean_difference(Png("a.png").pixels(), Png("b.png").pixels()), 0.05)
 
     def test_auto_takes_a_gpu_but_never_the_cpu_itself(self):
-        run = self.run_with(LONG)
+        # A GPU is opened only for a job that is long on this machine.
+        for doublings in range(10):
+            job, began = f"{LONG} --iterations {100000 << doublings}", time.monotonic()
+            run = self.run_with(job)
+            if time.monotonic() > began + 1.5:
+                break
         self.assertEqual((parse_location(run.stdout)["bus-bytes"], run.stderr), ("0", ""))
-        run = self.run_with(LONG, SHIM_AS_GPU="1", SHIM_FAIL="clCreateContext:1")
+        run = self.run_with(job, SHIM_AS_GPU="1", SHIM_FAIL="clCreateContext:1")
         self.assertRegex(run.stderr, "^fringe: Using the CPU: clCreateContext.*\n$")
         self.assertEqual(set(read_npy("c.npy")[1]), {-1})
 

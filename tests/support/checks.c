@@ -66,13 +66,15 @@ void check_resuming(struct engine *engine, struct scene *scene)
     struct picture whole = picture_render(engine, scene, outputs);
     double seconds = clock_seconds() - began;
     /* A stop can fall between two batches, and a GPU takes a small raise in one slice. So it may
-     * take a few rounds, some with no raises, to pause a pixel. */
+     * take a few rounds, some with no raises, to pause a pixel. Some waits are longer than the whole
+     * took, as the machine may have become busy. */
     for (int round = 0, pauses = 0; !pauses; round++) {
         assert_true(round < 200);
         struct picture pieces = picture_start(scene);
         for (int64_t part = round % 3 ? 1 : 20; part; part--) {
             scene->iterations = limit / part;
-            pauses += advance_for(&pieces, engine, scene, outputs, seconds / (2 << round % 8));
+            pauses += advance_for(&pieces, engine, scene, outputs, 
+                                  seconds * exp2(2 - (round + 3) % 11));
         }
         picture_advance(&pieces, engine, scene, outputs, &(struct progress){0});
         for (int i = 0; i < scene->width * scene->height; i++) {

@@ -5,9 +5,11 @@ add_library(fringe_render STATIC
   base/progress.c base/ram.c base/sparse.c base/team.c
   formula/catalogue.c formula/codegen.c formula/compile.c formula/compile_deep.c formula/evaluator.c
   formula/folds.c formula/graph.c formula/operations.c formula/parser.c formula/recurrence.c
+  formula/taylor.c
   scene/check.c scene/scene.c scene/view.c
   cpu/assembler.c cpu/basin.c cpu/cycles.c cpu/interior.c cpu/invariant_deep.c
-  cpu/kernels.c cpu/laps.c cpu/native.c cpu/retrace_deep.c cpu/scalar.c cpu/series.c cpu/walker.c
+  cpu/kernels.c cpu/laps.c cpu/native.c cpu/program_series.c cpu/retrace_deep.c cpu/scalar.c
+  cpu/series.c cpu/series_cache.c cpu/walker.c
   deep/bla.c deep/cruise.c deep/details.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
   deep/minibrot.c deep/misiurewicz.c deep/period_map.c deep/search.c
   deep/precise.c deep/program_bla.c deep/program_reference.c deep/reference.c deep/store.c

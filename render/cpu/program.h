@@ -5,14 +5,20 @@
 #include "render/cpu/invariant_program.h"
 #include "render/cpu/kernels.h"
 #include "render/cpu/native_round.h"
-#include "render/kernel/program_deep.h"
+#include "render/cpu/program_start.h"
 
 struct direct_scratch {
     struct direct_block block;
     struct trail trail;
+    struct series_cache cells;
 };
 
-_Static_assert(MAX(sizeof(struct deep_block), sizeof(struct direct_scratch)) <=
+struct deep_scratch {
+    struct deep_block block;
+    struct series_cache cells;
+};
+
+_Static_assert(MAX(sizeof(struct deep_scratch), sizeof(struct direct_scratch)) <=
                    KERNEL_SCRATCH_BYTES,
                "the scratch memory is too small");
 
@@ -46,10 +52,10 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
     bool is_native = params.native && params.native->vector_bytes == VECTOR_BYTES;
     unsigned mode = subnormals_flush();
     direct_block_begin(block, &params);
+    series_cache_begin(&scratch->cells, shared, progress);
     uint32_t pixel = next_open(&params, batch, 0);
     struct search_odds odds = {0};
-    for (unsigned rounds = 1; (m->live || pixel < batch->count) && !progress_cancelled(progress);
-         rounds++) {
+    for (unsigned rounds = 1; m->live || pixel < batch->count; rounds++) {
         lane_set fresh = 0;
         for (lane_set idle = lanes_to_fill(m->live); idle && pixel < batch->count;
              idle &= idle - 1) {
@@ -59,6 +65,10 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
         }
         if (fresh)
             direct_block_start(block, fresh);
+        if (fresh && params.cell_side > 0)
+            direct_block_use_cells(block, &scratch->cells, batch, fresh);
+        if (progress_cancelled(progress)) /* a cell may then have stopped anywhere */
+            break;
         if (rounds % 16384 == 0) {
             int lane = first_lane(m->live);
             progress_note_steps(progress, (int64_t)*lane_at(&block->steps[lane / LANES], lane),
@@ -75,11 +85,13 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
 }
 
 KERNEL void program_deep_kernel(const struct params *params, const struct batch *batch,
-                                struct deep_block *block, struct progress *progress)
+                                struct deep_scratch *scratch, struct progress *progress)
 {
+    struct deep_block *block = &scratch->block;
     struct machine *m = &block->floatexp.machine;
     unsigned mode = subnormals_flush();
     deep_block_begin(block, params);
+    series_cache_begin(&scratch->cells, params, progress);
     /* Neighbours take much the same moves, so a block is run to its end, and not refilled. */
     for (uint32_t pixel = next_open(params, batch, 0);
          pixel < batch->count && !progress_cancelled(progress);) {
@@ -88,6 +100,7 @@ KERNEL void program_deep_kernel(const struct params *params, const struct batch 
              pixel = next_open(params, batch, pixel + 1))
             block->lanes[count++].pixel = pixel;
         deep_block_start(block, params, batch, count);
+        deep_block_skip_ahead(block, &scratch->cells, batch);
         for (unsigned moves = 1; m->live && !progress_cancelled(progress); moves++) {
             if (moves % 65536 == 0)
                 progress_note_steps(progress, block->lanes[first_lane(m->live)].steps,

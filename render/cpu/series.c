@@ -1,13 +1,9 @@
 #include "render/cpu/series.h"
 
-#include "render/base/floatexp.h"
 #include "render/kernel/descent.h"
 
 /* The share of a pixel by which the dropped terms may move a sample. The rule allows 2^-8. */
 #define SERIES_ERROR 0x1p-11
-/* A cell whose orbits have drawn together by this many bits is falling into a cycle, which only
- * its pixels can prove. */
-#define ATTRACTED_BITS 30
 /* An iterate this close to the escape circle, as a share of its radius, is left to the pixels. */
 #define ESCAPE_MARGIN 0x1p-44
 
@@ -318,11 +314,8 @@ static bool deep_leg(struct series_state *f, const struct params *params)
     return skip(f, params, index);
 }
 
-/* Takes a cell as far as it holds; or if its pixels leave footprints, so much less that none of
- * them escapes before it can leave one. Returns its moves if its orbits drew together, or else 0.
- */
-static int64_t series_advance(struct series *series, const struct params *params,
-                              const struct progress *progress)
+int64_t series_advance(struct series *series, const struct params *params,
+                       const struct progress *progress)
 {
     struct series_state f = {.series = *series, .attraction = floatexp_from(1)};
     bool deep = params->deep.orbit;
@@ -330,7 +323,7 @@ static int64_t series_advance(struct series *series, const struct params *params
     if (deep)
         normalize(&f);
     struct series newer = *series;
-    while (f.series.steps < params->limit && f.attraction.exponent > -ATTRACTED_BITS &&
+    while (f.series.steps < params->limit && f.attraction.exponent > -SERIES_ATTRACTED_BITS &&
            !progress_cancelled(progress) &&
            (deep ? deep_leg(&f, params) : direct_leg(&f, params))) {
         /* The direct kernel's pixels all begin at a hybrid's first line. */
@@ -343,55 +336,5 @@ static int64_t series_advance(struct series *series, const struct params *params
             newer = f.series;
         }
     }
-    return f.attraction.exponent > -ATTRACTED_BITS ? 0 : f.moves;
-}
-
-/* A cell before its first step, in the disc of the plane that covers its square. */
-static struct series series_make(const struct params *params, struct point corner)
-{
-    const double *m = params->axes;
-    double half = params->cell_side / 2, x = corner.x + half, y = corner.y + half;
-    struct pair diagonals[2] = {{m[0] + m[1], m[2] + m[3]}, {m[0] - m[1], m[2] - m[3]}};
-    struct series series = {
-        .exponent = params->exponent,
-        .place = {m[0] * x + m[1] * y + params->origin[0], m[2] * x + m[3] * y + params->origin[1]},
-        .radius = half * fmax(length(diagonals[0]), length(diagonals[1])),
-        .corner = corner};
-    if (params->julia) {
-        series.terms[0] = series.place;
-        series.terms[1].re = series.radius;
-    }
-    return series;
-}
-
-void series_cache_begin(struct series_cache *series_cache, const struct params *params,
-                        const struct progress *progress)
-{
-    series_cache->params = params;
-    series_cache->progress = progress;
-    series_cache->last = series_cache->slots;
-    series_cache->attracted_moves = 0;
-    for (int i = 0; i < SERIES_SLOTS; i++)
-        series_cache->slots[i].corner.x = NAN;
-}
-
-const struct series *series_find(struct series_cache *series_cache, struct point point)
-{
-    const struct params *params = series_cache->params;
-    struct point origin = params->cell_corner, last = series_cache->last->corner;
-    double side = params->cell_side;
-    if (point.x >= last.x && point.x < last.x + side && point.y >= last.y &&
-        point.y < last.y + side)
-        return series_cache->last;
-    double column = floor((point.x - origin.x) / side), row = floor((point.y - origin.y) / side);
-    struct point corner = {origin.x + column * side, origin.y + row * side};
-    /* Neighbours get different slots, as a batch goes to and fro between them. */
-    struct series *series =
-        &series_cache->slots[(uint64_t)(2 * (int64_t)column + ((int64_t)row & 1)) % SERIES_SLOTS];
-    if (series->corner.x != corner.x || series->corner.y != corner.y) {
-        *series = series_make(params, corner);
-        int64_t moves = series_advance(series, params, series_cache->progress);
-        series_cache->attracted_moves = MAX(series_cache->attracted_moves, moves);
-    }
-    return series_cache->last = series;
+    return f.attraction.exponent > -SERIES_ATTRACTED_BITS ? 0 : f.moves;
 }

@@ -1,8 +1,9 @@
-/* A head start for the pixels of z^power + c, or a hybrid of those. The orbits of a square cell of
+/* A head start for the pixels of an analytic formula. The orbits of a square cell of
  * them stay close for much of the way, and until they part, one short polynomial in the place gives
  * them all. docs/shortcuts.md gives the method and its error bound. */
 #pragma once
 
+#include "render/base/floatexp.h"
 #include "render/base/progress.h"
 #include "render/kernel/contract.h"
 
@@ -10,7 +11,9 @@ enum {
     SERIES_DEGREE = 6, /* more terms go hardly any further */
     CELL_SAMPLES = 64, /* on a side: a step of the cell costs as much as several hundred pixels' */
     SERIES_LEAST_LIMIT = 200,
-    SERIES_SLOTS = 32
+    /* A cell whose orbits have drawn together by this many bits is falling into a cycle, which only
+     * its pixels can prove. */
+    SERIES_ATTRACTED_BITS = 30
 };
 
 struct pair {
@@ -26,19 +29,15 @@ struct series {
     struct pair place;
     double radius;
     struct point corner; /* its top left; NaN for no cell */
+
+    /* A program's. Its station is a row. */
+    struct pair prev_terms[SERIES_DEGREE + 1];
+    int64_t prev_exponent;
+    struct floatexp spacing; /* as in REGISTER_SPACING */
 };
 
-/* The cells of one batch, made when first asked for. */
-struct series_cache {
-    const struct params *params;
-    const struct progress *progress;
-    struct series slots[SERIES_SLOTS];
-    const struct series *last; /* that was found */
-    int64_t attracted_moves;   /* the most that a cell took before its orbits drew together, or 0 */
-};
-
-void series_cache_begin(struct series_cache *series_cache, const struct params *params,
-                        const struct progress *progress);
-/* The cell about a point, which lasts until the next call. The params must have a cell side. Once
- * it is cancelled, a cell may not have gone as far as it could. */
-const struct series *series_find(struct series_cache *series_cache, struct point point);
+/* Takes a cell of a folded power as far as it holds; or if its pixels leave footprints, so much
+ * less that none of them escapes before it can leave one. Returns its moves if its orbits drew
+ * together, or else 0. */
+int64_t series_advance(struct series *series, const struct params *params,
+                       const struct progress *progress);

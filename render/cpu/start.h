@@ -1,28 +1,28 @@
-/* Starts fresh pixels from their cells (cells.h), a vector at a time. */
+/* Starts fresh pixels from their cells (series.h), a vector at a time. */
 #pragma once
 
 #include "render/cpu/pool.h"
-#include "render/cpu/series.h"
+#include "render/cpu/series_cache.h"
 
 KERNEL cplx cplx_of_pair(struct pair pair)
 {
     return cplx_of((scalar)pair.re, (scalar)pair.im);
 }
 
-/* The polynomial at these places. Its derivative is per params->pixel, as in a kernel. */
-KERNEL struct orbit series_evaluate(struct rule rule, const struct params *params,
-                                    const struct series *series, cplx place)
+/* One of a cell's polynomials at these places. Its derivative is for a move of `step`. */
+KERNEL struct orbit series_evaluate(bool slopes, const struct series *series,
+                                    const struct pair *terms, cplx place, double step)
 {
     scalar per_radius = (scalar)(1 / series->radius);
     cplx u = cplx_scale(cplx_subtract(place, cplx_of_pair(series->place)), real_of(per_radius));
-    cplx value = cplx_of_pair(series->terms[SERIES_DEGREE]), slope = cplx_of(0, 0);
+    cplx value = cplx_of_pair(terms[SERIES_DEGREE]), slope = cplx_of(0, 0);
     UNROLLED
     for (int k = SERIES_DEGREE - 1; k >= 0; k--) {
-        if (rule.slopes)
+        if (slopes)
             slope = cplx_fma(slope, u, value);
-        value = cplx_fma(value, u, cplx_of_pair(series->terms[k]));
+        value = cplx_fma(value, u, cplx_of_pair(terms[k]));
     }
-    slope = cplx_scale(slope, real_of((scalar)params->pixel * per_radius));
+    slope = cplx_scale(slope, real_of((scalar)step * per_radius));
     return (struct orbit){value, slope, cplx_make(-slope.im, slope.re)};
 }
 
@@ -68,8 +68,9 @@ KERNEL struct start series_start(struct rule rule, struct series_cache *series_c
                       real_less(y, top + side);
         /* The first lane is the cell's, however a point on its edge was rounded. */
         within |= mask_before(0, first + 1) & mask_not(mask_before(0, first));
-        start.orbit = orbit_select(
-            rule, within, series_evaluate(rule, series_cache->params, series, place), start.orbit);
+        struct orbit orbit =
+            series_evaluate(rule.slopes, series, series->terms, place, series_cache->params->pixel);
+        start.orbit = orbit_select(rule, within, orbit, start.orbit);
         start.exponent = real_select(within, real_of((scalar)series->exponent), start.exponent);
         start.station = real_select(within, real_of((scalar)series->station), start.station);
         const int64_t taken = series->steps;

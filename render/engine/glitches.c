@@ -62,7 +62,10 @@ bool glitches_mend(const struct plan *plan, const struct batch *batch, struct cp
 {
     bool done = true;
     for (int64_t pixel, precision = 1; done && (pixel = find_worst(batch)) >= 0;) {
+        /* Shortcuts have errors of their own, which no reference would mend. */
         struct plan near = *plan;
+        near.params.cell_side = 0;
+        near.period_map.period = 0;
         struct program_reference *reference = reference_at(
             &near, batch->points[pixel], precision * plan->program_reference->bits, error);
         done = reference &&

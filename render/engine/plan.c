@@ -1,11 +1,21 @@
 #include "render/engine/plan.h"
 
+bool plan_allows_shortcuts(const struct plan *plan)
+{
+    const struct params *params = &plan->params;
+    if (params->outputs & OUTPUT_LAST)
+        return false;
+    /* A program's statistics come from going the whole way again, to the very same count. */
+    return kernel_runs_formula_program(plan->kernel)
+               ? params->program->analytic && !plan->request.channels.statistics[0]
+               : params->analytic;
+}
+
 void plan_use_series(struct plan *plan, struct point corner, int side)
 {
-    struct params *params = &plan->params;
     /* Floats serve only views so wide that neighbours part at once. */
-    if (params->analytic && plan->kernel != KERNEL_DIRECT_32 && !(params->outputs & OUTPUT_LAST)) {
-        params->cell_corner = corner;
-        params->cell_side = side;
+    if (plan_allows_shortcuts(plan) && plan->kernel != KERNEL_DIRECT_32) {
+        plan->params.cell_corner = corner;
+        plan->params.cell_side = side;
     }
 }

@@ -74,5 +74,7 @@ struct planner {
     struct program *plain, *tangents; /* as in struct orbit_study */
 };
 
+/* Whether its formula and its outputs allow series approximation and period maps. */
+bool plan_allows_shortcuts(const struct plan *plan);
 /* Lets the CPU start squares of this side together, if the plan's fractal allows it. */
 void plan_use_series(struct plan *plan, struct point corner, int side);

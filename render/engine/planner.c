@@ -193,6 +193,18 @@ static bool plan_channels(struct plan *plan, struct planner *planner, struct err
            (study->plain = compile(&planner->plain, scene, false, error));
 }
 
+static void plan_series(struct plan *plan)
+{
+    const struct scene *scene = plan->scene;
+    const struct plan_request *r = &plan->request;
+    int side = CELL_SAMPLES / r->oversample;
+    /* A series pays for itself only if there are many steps to save, and the picture fills much of
+     * its cell. */
+    if (r->whole && r->limit >= SERIES_LEAST_LIMIT &&
+        2 * MIN(scene->width, side) * MIN(scene->height, side) >= side * side)
+        plan_use_series(plan, (struct point){-scene->width / 2.0, -scene->height / 2.0}, side);
+}
+
 bool plan_make(struct plan *plan, struct planner *planner, const struct scene *scene,
                const struct plan_request *request, struct progress *progress, struct error *error)
 {
@@ -219,10 +231,14 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
         plan->params.power = traits.order;
     if (!plan_channels(plan, planner, error))
         return false;
-    if (kernel == KERNEL_PROGRAM_DEEP)
-        return plan_deep_program(plan, planner, scene, &r, progress, error);
-    if (kernel == KERNEL_PROGRAM_DIRECT)
-        return plan_program(plan, planner, error);
+    if (kernel_runs_formula_program(kernel)) {
+        bool done = kernel == KERNEL_PROGRAM_DEEP
+                        ? plan_deep_program(plan, planner, scene, &r, progress, error)
+                        : plan_program(plan, planner, error);
+        if (done)
+            plan_series(plan);
+        return done;
+    }
     if (!formula_escapes(scene->formula))
         return kernel == KERNEL_TOWER || plan_newton(plan, planner, error);
 
@@ -233,12 +249,7 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
         return false;
     plan->may_narrow = floats_hold(scene, &traits, &r);
     plan->fits_floats = plan->may_narrow && view_fits_in(scene, r.oversample, FLOAT_FLOAT_BITS);
-    int side = CELL_SAMPLES / r.oversample;
-    /* A series pays for itself only if there are many steps to save, and the picture fills much of
-     * its cell. */
-    if (r.whole && r.limit >= SERIES_LEAST_LIMIT &&
-        2 * MIN(scene->width, side) * MIN(scene->height, side) >= side * side)
-        plan_use_series(plan, (struct point){-scene->width / 2.0, -scene->height / 2.0}, side);
+    plan_series(plan);
     return kernel != KERNEL_DEEP_64 ||
            plan_deep(plan, planner, scene, &traits, &r, progress, error);
 }

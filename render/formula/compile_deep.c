@@ -13,9 +13,9 @@
 #include <assert.h>
 #include <stdlib.h>
 
-/* The error is kept in units of one rounding, 2^-52. The accuracy rule allows 2^-8 of the spacing,
- * and a factor of 8 is kept in hand, as the error is an estimate. */
-#define ROUNDINGS_IN_ONE 0x1p52
+/* The accuracy rule allows an error of 2^-8 of the spacing, and a factor of 8 is kept in hand, as
+ * the error is an estimate. */
+#define ROUNDINGS_IN_ONE ((double)(INT64_C(1) << ROUNDING_BITS))
 #define MOST_ROUNDINGS (ROUNDINGS_IN_ONE * 0x1p-11)
 /* Roundings have no known direction, so they are given one that no formula favours. */
 #define ERROR_DIRECTION CMPLX(0.8, 0.6)

@@ -34,8 +34,7 @@ KERNEL real cplx_log_abs(cplx a)
 /* Adding zero turns -0 into 0, which puts the whole negative axis on the upper side of the cut. */
 KERNEL cplx cplx_log(cplx a)
 {
-    /* The floor, below any double's, lets 0 be raised to a power. */
-    return cplx_make(real_max(real_of(-1e4), cplx_log_abs(a)), real_atan2(a.im + 0.0, a.re));
+    return cplx_make(real_max(real_of(LOG_OF_ZERO), cplx_log_abs(a)), real_atan2(a.im + 0.0, a.re));
 }
 
 KERNEL real cplx_abs(cplx a)

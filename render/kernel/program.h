@@ -58,6 +58,9 @@ enum operation {
     OP_COUNT
 };
 
+/* A floor, below any double's logarithm, which lets 0 be raised to a power. */
+#define LOG_OF_ZERO (-1e4)
+
 /* The first registers come in banks. Each holds a number, and what is carried along with it. In a
  * deep program the number is a delta. */
 enum bank { BANK_Z, BANK_PREV, BANK_PIXEL, BANK_NEXT_Z, BANK_NEXT_PREV, BANK_COUNT };
@@ -69,6 +72,9 @@ enum {
     STREAM_ERROR, /* deep only: a simulated rounding error; in BANK_PIXEL, the reference's own */
     STREAM_COUNT
 };
+
+/* STREAM_ERROR is in units of one rounding, which is 2 to minus this. */
+enum { ROUNDING_BITS = 52 };
 
 #define REGISTER(bank, stream) ((int)(bank)*STREAM_COUNT + (int)(stream))
 

@@ -100,8 +100,8 @@ KERNEL void deep_block_start(struct deep_block *b, LOCAL const struct params *pa
         b->pixel_bank[STREAM_VALUE][v] = scaled_make(offset, unit);
         for (int stream = STREAM_BY_X; stream <= STREAM_BY_Y; stream++)
             b->pixel_bank[stream][v] = scaled_make(derivative_seed(params, stream), unit);
-        b->pixel_bank[STREAM_ERROR][v] =
-            scaled_make(cplx_of(1, 0), real_of(params->program_tables.noise_exponent + 52));
+        b->pixel_bank[STREAM_ERROR][v] = scaled_make(
+            cplx_of(1, 0), real_of(params->program_tables.noise_exponent + ROUNDING_BITS));
         for (int i = 0; i < b->state_count; i++)
             deep_block_write(b, b->states[i], v, scaled_make(cplx_of(0, 0), unit));
     }

@@ -98,6 +98,7 @@ KERNEL void write_result(LOCAL const struct params *params, const struct batch *
     if (state || params->outputs & OUTPUT_LAST) {
         struct checkpoint *checkpoint = &batch->checkpoint[pixel];
         checkpoint->steps = steps;
+        checkpoint->station = 0; /* so it is in no period map */
         checkpoint->z[0] = *lane_at(&last->re, lane);
         checkpoint->z[1] = *lane_at(&last->im, lane);
     }

@@ -49,10 +49,10 @@ static double peak_rate(struct engine *engine, size_t threads)
     return (done[0] + done[1]) / (clock_seconds() - began);
 }
 
-static double rate_of(struct engine *engine, const struct location *location, bool series_cache)
+static double rate_of(struct engine *engine, const struct location *location, bool with_series)
 {
     double iterations = 0,
-           seconds = bench_render(engine, &location->scene, series_cache, &iterations);
+           seconds = bench_render(engine, &location->scene, with_series, &iterations);
     return iterations / seconds;
 }
 
@@ -88,12 +88,12 @@ void bench_rates(const char *deep)
         figures[PEAK][i] = peak / 1e9;
         figures[PEAK_THREADS][i] = peak / lone_peak;
         figures[SLOW_SHARE][i] = 100 * rate_of(two, &slow, false) / peak;
-        for (int series_cache = 0; series_cache < 2; series_cache++) {
-            double rate = rates[series_cache] = rate_of(two, &seahorse, series_cache);
-            figures[series_cache ? CELL_PIXELS : PIXELS][i] =
-                10 * rate_of(two, &small, series_cache) / rate;
-            figures[series_cache ? CELL_THREADS : THREADS][i] =
-                rate / rate_of(one, &seahorse, series_cache);
+        for (int with_series = 0; with_series < 2; with_series++) {
+            double rate = rates[with_series] = rate_of(two, &seahorse, with_series);
+            figures[with_series ? CELL_PIXELS : PIXELS][i] =
+                10 * rate_of(two, &small, with_series) / rate;
+            figures[with_series ? CELL_THREADS : THREADS][i] =
+                rate / rate_of(one, &seahorse, with_series);
         }
         figures[SEAHORSE_SHARE][i] = 100 * rates[0] / peak;
         figures[CELLS][i] = rates[1] / rates[0];

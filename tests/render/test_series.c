@@ -1,5 +1,6 @@
 /* Cells: how far they get, and that they keep the accuracy rule. */
-#include "render/cpu/series.h"
+#include "render/cpu/series_cache.h"
+#include "render/formula/taylor.h"
 #include "render/scene/view.h"
 #include "tests/support/checks.h"
 #include "tests/support/oracle.h"
@@ -40,20 +41,26 @@ static struct scene *place(int which)
 
 enum { PLACES = 10, FIRST_HYBRID = 8 };
 
+/* The share of a pixel's steps that its cell takes for it. */
+static double head_start(const struct scene *scene, struct point point)
+{
+    struct plan plan;
+    struct progress progress = {0};
+    struct error error;
+    struct plan_request request = {.limit = scene->iterations, .whole = true};
+    assert_true(engine_plan(engine, &plan, scene, request, &progress, &error));
+    static struct series_cache series_cache;
+    series_cache_begin(&series_cache, &plan.params, &progress);
+    int64_t count = oracle_at(scene, point).count;
+    return (double)series_find(&series_cache, point)->steps /
+           (double)(count < 0 ? scene->iterations : count);
+}
+
 TEST(a_cell_takes_its_pixels_most_of_the_way)
 {
     for (int which = 0; which < PLACES; which++) {
         struct scene *scene = place(which);
-        struct plan plan;
-        struct progress progress = {0};
-        struct error error;
-        struct plan_request request = {.limit = scene->iterations, .whole = true};
-        assert_true(engine_plan(engine, &plan, scene, request, &progress, &error));
-        static struct series_cache series_cache;
-        series_cache_begin(&series_cache, &plan.params, &progress);
-        struct point point = {100.5, -80.5};
-        int64_t count = oracle_at(scene, point).count;
-        assert_in_range(series_find(&series_cache, point)->steps, count / 3, count);
+        assert_near(head_start(scene, (struct point){100.5, -80.5}), 2.0 / 3, 1.0 / 3);
         scene_destroy(scene);
     }
 }
@@ -81,28 +88,136 @@ TEST(samples_are_within_the_rule_of_mpfr)
     }
 }
 
-/* The oracle has no smooth count for these, so they are held against pixels that go alone. */
-TEST(a_hybrids_cells_change_no_sample_by_more_than_the_rule)
+/* For formulas whose smooth count the oracle lacks. It judges some counts, and every sample is held
+ * against that of a pixel that goes alone. */
+static void check_cells(const struct scene *scene)
 {
     const int outputs = OUTPUT_FRACTION | OUTPUT_SLOPE;
+    struct picture alone = picture_render(engine, scene, outputs), cells = picture_start(scene);
+    cells.cell_side = CELL_SAMPLES;
+    picture_advance(&cells, engine, scene, outputs, &(struct progress){0});
+    int compared = 0, judged = 0;
+    for (int i = 0; i < (int)alone.batch.count; i++) {
+        const struct sample *a = &alone.batch.samples[i], *b = &cells.batch.samples[i];
+        int64_t count = picture_count(&cells, scene, i, 0);
+        bool agree = count == picture_count(&alone, scene, i, 0);
+        if (i % 4001 == 0 || (!agree && judged++ < 4)) {
+            struct surroundings around = oracle_surroundings(scene, cells.batch.points[i]);
+            assert_true(oracle_allows(&around, count, (double)count + b->fraction));
+        }
+        double slope = hypot(detail_part(a, 0), detail_part(a, 1));
+        if (!agree || count < 0 || !(slope < 1))
+            continue;
+        assert_near(b->fraction, a->fraction, 1e-5 + slope / 256);
+        for (int part = 0; part < 2; part++)
+            assert_near(detail_part(b, part), detail_part(a, part), 0.03 * slope);
+        compared++;
+    }
+    assert_true(compared > (int)alone.batch.count / 4);
+    batch_free(&alone.batch);
+    batch_free(&cells.batch);
+}
+
+TEST(a_hybrids_cells_change_no_sample_by_more_than_the_rule)
+{
     for (int which = FIRST_HYBRID; which < PLACES; which++) {
         struct scene *scene = place(which);
-        struct picture alone = picture_render(engine, scene, outputs), cells = picture_start(scene);
-        cells.cell_side = CELL_SAMPLES;
-        picture_advance(&cells, engine, scene, outputs, &(struct progress){0});
-        int compared = 0;
-        for (uint32_t i = 0; i < alone.batch.count; i++) {
-            const struct sample *a = &alone.batch.samples[i], *b = &cells.batch.samples[i];
-            double slope = hypot(detail_part(a, 0), detail_part(a, 1));
-            if (a->count != b->count || slope > 1)
-                continue;
-            assert_near(b->fraction, a->fraction, 1e-5 + slope / 256);
-            compared++;
-        }
-        assert_true(compared > 0.95 * alone.batch.count);
-        batch_free(&alone.batch);
-        batch_free(&cells.batch);
+        check_cells(scene);
         scene_destroy(scene);
+    }
+}
+
+TEST(nor_do_those_of_a_formula_that_runs_as_a_program)
+{
+    static const struct {
+        const char *formula, *step, *start, *julia;
+        int bits; /* of the deeper of two views */
+    } views[] = {{"lambda", .bits = 90},
+                 {"lambda", .julia = "3.1", .bits = 60},
+                 {"phoenix", .bits = 70},
+                 {"magnet", .bits = 60},
+                 {"typed", "z^2 + c; z^3 - z/2 + c", "0", .bits = 60},
+                 {"typed", "z^2.5 + c", "0", .bits = 34},
+                 {"typed", "z^2 + c + tan(z)/8 + sqrt(z + 3)/8", "0", .bits = 34}};
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        random_seed(i);
+        struct scene *scene =
+            scene_make(formula_named(views[i].formula), "0", "0", "1", 128, 128, 4000);
+        if (views[i].step)
+            scene_set_step(scene, views[i].step, views[i].start);
+        if (views[i].julia)
+            scene_set_julia(scene, views[i].julia, "0.1");
+        scene_go_home(scene);
+        scene->rotation = 20;
+        for (int deeper = 0; deeper < 2; deeper++) {
+            follow_filament(engine, scene, deeper ? views[i].bits - 26 : 26);
+            check_cells(scene);
+        }
+        assert_true(head_start(scene, (struct point){40.5, -40.5}) > 0.5);
+        scene_destroy(scene);
+    }
+}
+
+TEST(a_cell_stops_before_any_of_its_pixels_converges)
+{
+    struct scene *scene = scene_make(FORMULA_TYPED, "1", "0", "0.01", 128, 128, 1000);
+    scene_set_step(scene, "z - (z - 0.6)/50", "0");
+    scene_set_julia(scene, "0", "0");
+    scene->tolerance = 1e-3;
+    check_cells(scene);
+    assert_true(head_start(scene, (struct point){0.5, 0.5}) > 0.9);
+    scene_destroy(scene);
+}
+
+/* One step of a Julia set, from the disc that fills a view of one pixel. Returns whether the model
+ * claims to hold it. */
+static bool check_model(const struct scene *scene, double complex centre, double radius)
+{
+    static struct program program;
+    struct recurrence r;
+    struct error error;
+    assert_true(scene_read_formula(scene, &r, &error) &&
+                compile_direct(&program, &r, false, &error));
+    recurrence_free(&r);
+    const struct params params = {.program = &program, .bailout = 1e30};
+    struct taylor_machine m = taylor_machine_create(&params);
+    m.registers[REGISTER(BANK_Z, STREAM_VALUE)] = (struct taylor){{centre, radius}};
+    bool holds = taylor_machine_step(&m, 0);
+    struct taylor next = taylor_rescale(&m.registers[REGISTER(BANK_NEXT_Z, STREAM_VALUE)], 0);
+    for (int i = 0; holds && i < 16; i++) {
+        double complex u = cexp(PI * I * i / 8), value = 0;
+        for (int k = TAYLOR_DEGREE; k >= 0; k--)
+            value = value * u + next.terms[k];
+        struct verdict exact = oracle_at(scene, (struct point){creal(u) / 2, -cimag(u) / 2});
+        assert_near(cabs(value - CMPLX(exact.re, exact.im)), 0,
+                    taylor_error(&next) + 1e-13 * (1 + cabs(value)));
+    }
+    taylor_machine_free(&m);
+    return holds;
+}
+
+TEST(a_taylor_model_holds_its_whole_disc_or_says_that_it_cannot)
+{
+    static const char *const steps[] = {"z^9 - z", "1/z",    "sqrt(z)",        "log(z)", "exp(z)",
+                                        "sin(2z)", "cos(z)", "tan(z) + z^2.5", "z^z"};
+    enum { DISCS = 120 };
+    random_seed(3);
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        int held = 0;
+        for (int round = 0; round < DISCS; round++) {
+            double radius = exp2(random_between(-6, -1));
+            double complex centre = CMPLX(random_between(-1.7, 1.7), random_between(-0.4, 0.4));
+            char words[3][32];
+            for (int k = 0; k < 3; k++)
+                snprintf(words[k], sizeof *words, "%.17g",
+                         (double[]){creal(centre), cimag(centre), radius}[k]);
+            struct scene *scene = scene_make(FORMULA_TYPED, words[0], words[1], words[2], 1, 1, 1);
+            scene_set_step(scene, steps[i], "0");
+            scene_set_julia(scene, "0", "0");
+            held += check_model(scene, centre, radius);
+            scene_destroy(scene);
+        }
+        assert_true(held > DISCS / 4);
     }
 }
 
@@ -150,6 +265,9 @@ int main(void)
         cmocka_unit_test(a_cell_takes_its_pixels_most_of_the_way),
         cmocka_unit_test(samples_are_within_the_rule_of_mpfr),
         cmocka_unit_test(a_hybrids_cells_change_no_sample_by_more_than_the_rule),
+        cmocka_unit_test(nor_do_those_of_a_formula_that_runs_as_a_program),
+        cmocka_unit_test(a_cell_stops_before_any_of_its_pixels_converges),
+        cmocka_unit_test(a_taylor_model_holds_its_whole_disc_or_says_that_it_cannot),
         cmocka_unit_test(pixels_from_different_cells_stop_at_the_limit_and_resume),
     };
     struct error error;

@@ -6,14 +6,6 @@
 #include <signal.h>
 #include <sys/time.h>
 
-double detail_part(const struct sample *sample, int part)
-{
-    float value;
-    memcpy(&value, &(uint32_t){part ? sample->detail << 16 : sample->detail & 0xffff0000},
-           sizeof value);
-    return value;
-}
-
 bool check_smooth_sample(const struct scene *scene, struct point p, const struct sample *sample,
                          double steepest)
 {
@@ -66,15 +58,15 @@ void check_resuming(struct engine *engine, struct scene *scene)
     struct picture whole = picture_render(engine, scene, outputs);
     double seconds = clock_seconds() - began;
     /* A stop can fall between two batches, and a GPU takes a small raise in one slice. So it may
-     * take a few rounds, some with no raises, to pause a pixel. Some waits are longer than the whole
-     * took, as the machine may have become busy. */
+     * take a few rounds, some with no raises, to pause a pixel. Some waits are longer than the
+     * whole took, as the machine may have become busy. */
     for (int round = 0, pauses = 0; !pauses; round++) {
         assert_true(round < 200);
         struct picture pieces = picture_start(scene);
         for (int64_t part = round % 3 ? 1 : 20; part; part--) {
             scene->iterations = limit / part;
-            pauses += advance_for(&pieces, engine, scene, outputs, 
-                                  seconds * exp2(2 - (round + 3) % 11));
+            pauses +=
+                advance_for(&pieces, engine, scene, outputs, seconds * exp2(2 - (round + 3) % 11));
         }
         picture_advance(&pieces, engine, scene, outputs, &(struct progress){0});
         for (int i = 0; i < scene->width * scene->height; i++) {

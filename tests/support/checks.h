@@ -10,6 +10,3 @@ bool check_smooth_sample(const struct scene *scene, struct point point, const st
 /* Fails unless pausing often, and raising the limit in steps, gives the samples of one run. The
  * scene must be slow enough for a pixel to be caught in mid-orbit. */
 void check_resuming(struct engine *engine, struct scene *scene);
-
-/* The slope across (0) or down (1), as a sample holds it. */
-double detail_part(const struct sample *sample, int part);

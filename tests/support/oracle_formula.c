@@ -6,10 +6,10 @@
 #define N MPFR_RNDN
 
 /* Functions are known by these indices, and operators by their own characters. */
-enum { RE, IM, CONJ, ABS, FOLD, EXP, LOG, SIN, COS, SQRT, FUNCTION_COUNT, VALUE };
+enum { RE, IM, CONJ, ABS, FOLD, EXP, LOG, SIN, COS, TAN, SQRT, FUNCTION_COUNT, VALUE };
 
-static const char *const functions[] = {"re",  "im",  "conj", "abs", "fold",
-                                        "exp", "log", "sin",  "cos", "sqrt"};
+static const char *const functions[] = {"re",  "im",  "conj", "abs", "fold", "exp",
+                                        "log", "sin", "cos",  "tan", "sqrt"};
 
 struct term {
     int kind;
@@ -229,6 +229,14 @@ static void apply_function(int kind, struct number *to, const struct number *x, 
         mpfr_div_ui(to->re, to->re, 2, N);
         mpfr_div_ui(to->im, to->im, 2, N);
         exponential(to, to, t);
+    } else if (kind == TAN) { /* (sin 2x + i sinh 2y) / (cos 2x + cosh 2y) */
+        mpfr_mul_ui(t->re, x->re, 2, N);
+        mpfr_mul_ui(t->im, x->im, 2, N);
+        mpfr_sin_cos(to->re, t->re, t->re, N);
+        mpfr_sinh_cosh(to->im, t->im, t->im, N);
+        mpfr_add(t->re, t->re, t->im, N);
+        mpfr_div(to->re, to->re, t->re, N);
+        mpfr_div(to->im, to->im, t->re, N);
     } else {
         mpfr_sinh_cosh(to->im, to->re, x->im, N);
         mpfr_sin_cos(t->im, t->re, x->re, N);

@@ -1,8 +1,8 @@
 #include "tests/support/support.h"
 
 #include "render/deep/find.h"
-
 #include "render/engine/survey.h"
+#include "render/scene/view.h"
 
 static uint64_t random_state;
 
@@ -110,6 +110,41 @@ int64_t picture_count(const struct picture *picture, const struct scene *scene, 
 {
     return sample_count(&picture->batch.samples[y * scene->width + x], scene->formula,
                         scene->iterations);
+}
+
+double detail_part(const struct sample *sample, int part)
+{
+    float value;
+    memcpy(&value, &(uint32_t){part ? sample->detail << 16 : sample->detail & 0xffff0000},
+           sizeof value);
+    return value;
+}
+
+void follow_filament(struct engine *engine, struct scene *scene, int bits)
+{
+    struct scene *small = scene_clone(scene);
+    small->width = small->height = 24;
+    for (; bits > 0; bits -= 2) {
+        struct picture picture = picture_render(engine, small, OUTPUT_FRACTION | OUTPUT_SLOPE);
+        const struct sample *samples = picture.batch.samples;
+        uint32_t best = 0;
+        double best_score = -INFINITY;
+        for (uint32_t i = 0; i < picture.batch.count; i++) {
+            double slope = hypot(detail_part(&samples[i], 0), detail_part(&samples[i], 1));
+            double score = fmin(log2(slope), 3) - log2((double)samples[i].count);
+            if (samples[i].count > 0 && slope > 0 && score > best_score) {
+                best = i;
+                best_score = score;
+            }
+        }
+        view_pan(small, picture.batch.points[best]);
+        view_zoom(small, (struct point){0, 0}, 4);
+        batch_free(&picture.batch);
+    }
+    for (int i = 0; i < 2; i++)
+        decimal_copy(&scene->center[i], small->center[i]);
+    scene->radius = small->radius;
+    scene_destroy(small);
 }
 
 int64_t frame_minibrot_near(struct scene *scene, struct point point)

@@ -69,5 +69,9 @@ bool picture_advance(struct picture *picture, struct engine *engine, const struc
                      int outputs, struct progress *progress);
 struct picture picture_render(struct engine *engine, const struct scene *scene, int outputs);
 int64_t picture_count(const struct picture *picture, const struct scene *scene, int x, int y);
+/* The slope across (0) or down (1), as a sample holds it. */
+double detail_part(const struct sample *sample, int part);
+/* Zooms in by `bits`, always on a pixel beside the set that has a low count. */
+void follow_filament(struct engine *engine, struct scene *scene, int bits);
 /* Frames the minibrot nearest to a point. Returns its period, or 0. */
 int64_t frame_minibrot_near(struct scene *scene, struct point point);

@@ -41,15 +41,17 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
                                                    [KERNEL_PROGRAM_DEEP] = ENTRY_PROGRAM_DEEP,
                                                    [KERNEL_TOWER] = ENTRY_CONVERGE,
                                                    [KERNEL_NEWTON] = ENTRY_CONVERGE};
-    bool is_square = plan->period_map.power == 2 && !plan->period_map.has_quartic;
-    struct route route = {.period_map = is_square ? plan->period_map : (struct period_map){0},
+    const struct period_map *map = &plan->period_map;
+    bool takes_map = map->power == 2 && !map->has_quartic && !map->julia;
+    struct route route = {.period_map = takes_map ? *map : (struct period_map){0},
                           .stretch = plan->scene->stretch * plan->scene->stretch};
     const struct program *program = plan->params.program;
     bool floats = plan->fits_floats && floats_pay(driver, plan) && least_bits < 64;
     if (program)
         route.program_length = program->steps[0].end - program->steps[0].begin;
     if ((plan->kernel != KERNEL_DIRECT_32 && !floats && !driver->has_doubles) ||
-        plan->params.deep.details || (program && program->register_count > GPU_MAX_REGISTERS))
+        plan->params.deep.details || plan->params.follows_period_map ||
+        (program && program->register_count > GPU_MAX_REGISTERS))
         return route;
     if (plan->kernel == KERNEL_DEEP_64)
         add_deep(&route, plan, floats, least_bits == 32);

@@ -11,7 +11,7 @@ add_library(fringe_render STATIC
   cpu/kernels.c cpu/laps.c cpu/native.c cpu/program_series.c cpu/retrace_deep.c cpu/scalar.c
   cpu/series.c cpu/series_cache.c cpu/walker.c
   deep/bla.c deep/cruise.c deep/details.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
-  deep/minibrot.c deep/misiurewicz.c deep/period_map.c deep/search.c
+  deep/minibrot.c deep/misiurewicz.c deep/period.c deep/period_map.c deep/program_period.c deep/search.c
   deep/precise.c deep/program_bla.c deep/program_reference.c deep/reference.c deep/store.c
   deep/stations.c deep/tables.c deep/thin.c deep/words.c
   engine/cpu_backend.c engine/engine.c engine/feeders.c engine/glitches.c engine/limit.c

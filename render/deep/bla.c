@@ -29,7 +29,7 @@ struct builder {
     struct bla_request r;
     struct bla *bla_steps;
     struct bend *bends;
-    struct first_bla_steps *first;
+    struct bla_chains *chains;
     double curvature, bent_curvature; /* a step's error bounds are these over |Z| */
     float *dips;                      /* log2 |Z| by station */
     struct branch *branches;          /* of the tree in hand, in order */
@@ -208,13 +208,20 @@ static int32_t radius_within(struct floatexp bound, double spare)
                                                       : narrow_exponent(radius.exponent);
 }
 
+static void chain_note(struct bla_chain *chain, struct subtree tree, struct error_bound bound)
+{
+    uint32_t index = tree.index - 2 * chain->station;
+    if (tree.first == chain->station && index < MAX_CHAIN_LENGTH) {
+        chain->error_bounds[index] = bound;
+        chain->count = MAX(chain->count, (int)index + 1);
+    }
+}
+
 static void write_bla(const struct builder *b, struct subtree tree, struct linear_run run)
 {
     bool empty = b->r.stations[tree.first].step + 1 == b->r.stations[tree.last].step;
-    if (tree.first == 0 && tree.index < MAX_FIRST_BLA_STEPS) {
-        b->first->error_bounds[tree.index] = run.error_bound;
-        b->first->count = MAX(b->first->count, (int)tree.index + 1);
-    }
+    chain_note(&b->chains->centre, tree, run.error_bound);
+    chain_note(&b->chains->origin, tree, run.error_bound);
     double by_c = empty ? 1 : floatexp_double(floatexp_multiply(run.error_bound.c, b->r.reach));
     struct bla *bla = &b->bla_steps[tree.index];
     *bla = (struct bla){.a_exponent = narrow_exponent(run.a.exponent),
@@ -324,12 +331,12 @@ static struct builder builder_for(const struct bla_request *request, double tole
 }
 
 void bla_build(const struct bla_request *request, struct bla *bla_steps, struct bend *bends,
-               struct first_bla_steps *first)
+               struct bla_chains *chains)
 {
     struct builder b = builder_for(request, request->tolerance);
     b.bla_steps = bla_steps;
     b.bends = bends;
-    b.first = first;
+    b.chains = chains;
     build_bla_trees(&b);
 }
 

@@ -30,12 +30,18 @@ struct thin_leaf {
 /* The memory that tables take for each station. */
 enum { STATION_BYTES = sizeof(struct station) + 2 * (sizeof(struct bla) + sizeof(struct bend)) };
 
-enum { MAX_FIRST_BLA_STEPS = 128 };
+enum { MAX_CHAIN_LENGTH = 128 };
 
-/* Of the BLA steps from the first station, longest first. */
-struct first_bla_steps {
-    struct error_bound error_bounds[MAX_FIRST_BLA_STEPS];
+/* Of the BLA steps from one station, longest first. */
+struct bla_chain {
+    uint32_t station;
+    struct error_bound error_bounds[MAX_CHAIN_LENGTH];
     int count;
+};
+
+/* From the start of the centre's leg, and of the origin's: only in a Julia set do those differ. */
+struct bla_chains {
+    struct bla_chain centre, origin;
 };
 
 /* All is borrowed. */
@@ -55,9 +61,10 @@ struct bla_request {
     uint32_t first_thin, thin_count; /* the stations that begin those */
 };
 
-/* Fills two BLA steps and bends for each station. If it is cancelled, they are of no use. */
+/* Fills two BLA steps and bends for each station, and the chains, whose stations the caller sets.
+ * If it is cancelled, they are of no use. */
 void bla_build(const struct bla_request *request, struct bla *bla_steps, struct bend *bends,
-               struct first_bla_steps *first);
+               struct bla_chains *chains);
 /* The steps between the first station and the last, for tables of any reach and tolerance. It needs
  * nothing of the request after its stations. */
 struct linear_run bla_summarise(const struct bla_request *request);

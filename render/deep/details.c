@@ -47,7 +47,7 @@ static void build_detail(struct maker *m, uint32_t first, uint32_t count, uint32
                                     .stations = m->stations + first, .station_count = count,
                                     .reach = m->reach, .tolerance = m->tolerance,
                                     .progress = &(struct progress){0}},
-              bla_steps, m->bends + 2 * (size_t)first, &(struct first_bla_steps){0});
+              bla_steps, m->bends + 2 * (size_t)first, &(struct bla_chains){0});
     for (uint32_t i = 0; i + 1 < count; i++)
         m->stations[first + i].bla += 2 * first;
     for (uint32_t i = 0; i < 2 * count - 3; i++)

@@ -1,36 +1,17 @@
 #include "render/deep/period_map.h"
 
-/* The terms that a period drops, against a pixel of k. The rule allows 2^-8 over all the periods.
- */
+/* The terms that a map drops, against a pixel. The rule allows 2^-8 over all the periods. */
 #define PERIOD_MAP_ERROR 0x1p-14
+/* A Julia orbit that passes near 0 loses its spacing, and nothing gives it back. So there, what a
+ * period drops may be little more than its roundings. */
+#define JULIA_PERIOD_ERROR 0x1p-44
 /* The period's coefficients are products of a whole period's doubles, so k has some 40 good bits.
  */
 #define FINEST_PIXEL 0x1p-30
-/* In a view that reaches further than this in k, few pixels take more than one period. */
+/* In a view that reaches further than this, few pixels take more than one period. */
 #define WIDEST_REACH 16
-/* Terms of second order may be this large a share of a period's result. */
-#define MOST_CURVATURE 0x1p-10
-/* Finding them takes about 0.1 us for each step of the period, in every plan. */
-enum { LONGEST_CURVED_PERIOD = 1 << 18 };
 /* The station of a pixel that is still taking periods. */
 #define IN_PERIOD_MAP UINT32_MAX
-
-/* A pixel leaves when |w| passes this. From there it only grows. */
-static double leaving_size(int power)
-{
-    return power == 2 ? 4 : 2;
-}
-
-/* The first column of a matrix that only turns and scales, times 2^exponent. */
-static double complex complex_value(struct matrix a, int64_t exponent)
-{
-    return CMPLX(a.m[0], a.m[2]) * power_of_two(a.exponent + exponent);
-}
-
-static struct matrix matrix_from(double complex z, int64_t exponent)
-{
-    return matrix_make(creal(z), -cimag(z), cimag(z), creal(z), exponent);
-}
 
 /* Any one of them. */
 static struct matrix root_of(struct matrix a, int order)
@@ -38,174 +19,121 @@ static struct matrix root_of(struct matrix a, int order)
     int64_t exponent = divide_down(a.exponent, order);
     return order == 1
                ? a
-               : matrix_from(cpow(complex_value(a, -exponent * order), 1.0 / order), exponent);
+               : complex_scaled(cpow(complex_value(a, -exponent * order), 1.0 / order), exponent);
 }
 
-static struct matrix station_iterate(const struct station *station)
+/* The least gap between the orbits of neighbouring samples. */
+static double least_spacing(const struct period_map *map, const struct period_view *view)
 {
-    return complex_of((struct floatexp[]){floatexp_make(station->z[0], station->z_exponent[0]),
-                                          floatexp_make(station->z[1], station->z_exponent[1])});
+    return pow(map->pixel / view->oversample, map->julia ? map->power : 1);
 }
 
-/* Whether k is within about that distance of the set of w^power + k. An orbit that takes this long
- * to leave is as good as on it. */
-static bool is_near_set(int power, double complex k, double distance)
+/* A period is z' = Z + A z^p + B c. With r^(p - 1) = A and w = rz, that is w' = w^p + rZ + rBc. */
+bool period_map_make(struct period_map *map, const struct return_map *period,
+                     const struct return_map *approach, const struct period_view *view)
 {
-    double complex w = k, slope = 1;
-    for (int period = 0; period < 10000 && cabs(slope) < 1e100; period++) {
-        if (cabs(w) > (power == 2 ? 1000 : 3))
-            return cabs(w) * log(cabs(w)) < distance * cabs(slope);
-        double complex lower = w;
-        for (int i = 2; i < power; i++)
-            lower *= w;
-        slope = power * lower * slope + 1;
-        w = lower * w + k;
-    }
-    return true;
-}
-
-/* What squaring its deltas adds to a period: these times w^4, w^2 d and d^2, where d is k less the
- * reference's. */
-struct second_order {
-    double complex by_w_w, by_w_d, by_d_d;
-};
-
-/* Fails if a delta that is `curvature` times as long as Z could escape on the way. */
-static bool second_order_find(struct second_order *terms, const struct params *deep,
-                              uint32_t period, double curvature)
-{
-    const struct station *station = deep->deep.stations + 1;
-    const struct matrix one = complex_real(1), zero = complex_real(0);
-    struct matrix by_square = one, by_c = one, sums[3] = {zero, zero, zero};
-    for (size_t step = 1; step < period; step++) {
-        const double *plain = deep->deep.orbit + 2 * step;
-        if ((plain[0] * plain[0] + plain[1] * plain[1]) * (1 + 8 * curvature) > deep->bailout)
-            return false;
-        struct matrix gain = matrix_make(plain[0], -plain[1], plain[1], plain[0], 0);
-        if (station->step == step)
-            gain = station_iterate(station++);
-        gain.exponent++;
-        /* This step's delta^2, as if it had been there from the first. */
-        struct matrix next = matrix_multiply(gain, by_square), back = matrix_invert(next);
-        struct matrix square = matrix_multiply(back, by_square), c = matrix_multiply(back, by_c);
-        sums[0] = matrix_add(sums[0], matrix_multiply(square, by_square));
-        sums[1] = matrix_add(sums[1], matrix_multiply(square, by_c));
-        sums[2] = matrix_add(sums[2], matrix_multiply(c, by_c));
-        by_square = next;
-        by_c = matrix_add(matrix_multiply(gain, by_c), one);
-    }
-    struct matrix per_w = matrix_invert(by_square), per_d = matrix_invert(by_c);
-    *terms = (struct second_order){
-        complex_value(matrix_multiply(sums[0], matrix_multiply(per_w, per_w)), 0),
-        complex_value(matrix_multiply(sums[1], matrix_multiply(per_w, per_d)), 1),
-        complex_value(matrix_multiply(sums[2], matrix_multiply(per_d, per_d)), 0)};
-    return true;
-}
-
-/* Scaling w by 1 + by_w_d d leaves only the quartic term, and a k that is not quite linear in c.
- * `k` and `scale` are changed to suit, for a view whose centre is at `d`. */
-static void take_second_order(struct period_map *map, struct second_order terms, double complex d,
-                              double complex *k, double complex *scale)
-{
-    double complex linear = terms.by_w_d * (*k - d);
-    map->has_quartic = true;
-    map->quartic = terms.by_w_w;
-    map->warp = terms.by_w_d + terms.by_d_d;
-    map->shrink = terms.by_w_d;
-    *k += (linear + map->warp * d) * d;
-    *scale *= 1 + linear + 2 * map->warp * d;
-    double complex unit = 1 - map->shrink * d;
-    map->to_z = matrix_multiply(map->to_z, matrix_from(unit, 0));
-}
-
-/* A period is z' = Z + A(z^p + c) + Bc. With r^(p - 1) = A and w = rz, that is
- * w' = w^p + rZ + r(A + B)c. */
-static bool period_map_try(struct period_map *map, const struct tables *tables,
-                           const struct params *deep, double reach, int oversample)
-{
-    const struct bla *bla = deep->deep.bla_steps + map->bla;
-    const struct station *end = deep->deep.stations + bla->end;
-    struct matrix a = matrix_make(bla->a[0], bla->a[1], bla->a[2], bla->a[3], bla->a_exponent);
-    struct matrix b = matrix_make(bla->b[0], bla->b[1], bla->b[2], bla->b[3], bla->b_exponent);
-    struct matrix root = root_of(a, map->power - 1),
-                  per_c = matrix_multiply(root, matrix_add(a, b));
-    double complex scale = complex_value(per_c, deep->exponent);
-    double complex d = scale * CMPLX(deep->origin[0], deep->origin[1]);
-    double complex k = complex_value(matrix_multiply(root, station_iterate(end)), 0) + d;
-    map->pixel = cabs(scale) * deep->pixel;
-    reach *= map->pixel;
-    if (a.exponent < 8 || end->line ||
-        !(map->pixel / oversample > FINEST_PIXEL && reach < WIDEST_REACH))
-        return false;
-
-    map->to_z = matrix_invert(root);
-    /* The largest z^p is this, as r^p is rA. */
-    struct floatexp largest =
-        floatexp_times(floatexp_divide(complex_abs(map->to_z), complex_abs(a)),
-                       pow(leaving_size(map->power), map->power));
-    const struct error_bound *error_bound = &tables->first.error_bounds[map->bla];
-    double load = floatexp_double(floatexp_add(
-        floatexp_multiply(error_bound->delta, floatexp_add(largest, tables->request.reach)),
-        floatexp_multiply(error_bound->c, tables->request.reach)));
-    /* What a linear map drops is this share of its result, and a quartic one twice its square. */
-    double curvature = load * tables->request.tolerance;
-    double allowed = PERIOD_MAP_ERROR * map->pixel / oversample;
-    bool is_linear = load <= 1 && curvature <= allowed;
-    bool is_quartic = params_are_quadratic(deep) && 2 * curvature * curvature <= allowed &&
-                      curvature <= MOST_CURVATURE &&
-                      end->step <= MIN(LONGEST_CURVED_PERIOD, tables->whole_length);
-    /* A leaving pixel's delta is about its distance from the set, which the BLA steps can bear only
-     * if that is within the view. */
-    if (!(is_linear || is_quartic) || !is_near_set(map->power, k, reach / 4))
-        return false;
-    if (!is_linear) {
-        struct second_order terms;
-        if (!second_order_find(&terms, deep, end->step, curvature))
-            return false;
-        take_second_order(map, terms, d, &k, &scale);
-    }
-
-    map->period = end->step;
-    map->origin[0] = creal(k);
-    map->origin[1] = cimag(k);
+    const struct params *deep = view->deep;
+    const struct return_map *first = approach ? approach : period;
+    struct matrix root = root_of(period->by_power, period->power - 1),
+                  per_pixel = matrix_multiply(root, first->by_pixel);
+    double complex scale = complex_value(per_pixel, deep->exponent),
+                   constant = complex_value(matrix_multiply(root, period->landing), 0),
+                   origin = complex_value(matrix_multiply(root, first->landing), 0) +
+                            scale * CMPLX(deep->origin[0], deep->origin[1]);
+    *map = (struct period_map){.period = period->steps,
+                               .power = period->power,
+                               .origin = {creal(origin), cimag(origin)},
+                               .pixel = cabs(scale) * deep->pixel,
+                               .to_z = matrix_invert(root),
+                               .exit = deep->program ? deep->program_tables.restarts[0]
+                                                     : deep->deep.restarts[0],
+                               .julia = approach,
+                               .approach = approach ? approach->steps : 0,
+                               .constant = {creal(constant), cimag(constant)}};
     for (int i = 0; i < 2; i++) {
         double complex axis = scale * CMPLX(deep->axes[i], deep->axes[2 + i]);
         map->axes[i] = creal(axis);
         map->axes[2 + i] = cimag(axis);
     }
     map->to_slope =
-        matrix_multiply(matrix_multiply(map->to_z, per_c),
-                        matrix_scalar(floatexp_divide(floatexp_from(1), complex_abs(per_c))));
+        matrix_multiply(matrix_multiply(map->to_z, per_pixel),
+                        matrix_scalar(floatexp_divide(floatexp_from(1), complex_abs(per_pixel))));
+    return least_spacing(map, view) > FINEST_PIXEL && view->reach * map->pixel < WIDEST_REACH &&
+           cabs(origin) + cabs(constant) < 1 / FINEST_PIXEL;
+}
+
+double period_map_allowance(const struct period_map *map, const struct period_view *view)
+{
+    return map->julia ? JULIA_PERIOD_ERROR : PERIOD_MAP_ERROR * least_spacing(map, view);
+}
+
+bool period_map_allows_shift(struct floatexp shift, const struct period_view *view)
+{
+    return floatexp_in_units(shift, view->deep->exponent) <=
+           PERIOD_MAP_ERROR * view->deep->pixel / view->oversample;
+}
+
+/* Whether w is within about that distance of the Julia set of w^power + k; or if not `julia`,
+ * whether k, which w then equals, is of the Mandelbrot set. An orbit that takes this long to leave
+ * is as good as on it. */
+static bool is_near_set(int power, bool julia, double complex w, double complex k, double distance)
+{
+    double complex slope = 1;
+    for (int period = 0; period < 10000 && cabs(slope) < 1e100; period++) {
+        if (cabs(w) > (power == 2 ? 1000 : 3))
+            return cabs(w) * log(cabs(w)) < distance * cabs(slope);
+        double complex lower = w;
+        for (int i = 2; i < power; i++)
+            lower *= w;
+        slope = power * lower * slope + !julia;
+        w = lower * w + k;
+    }
     return true;
 }
 
-struct period_map period_map_find(const struct tables *tables, const struct params *deep,
-                                  double reach, int oversample)
+/* A leaving pixel's delta is about its distance from the set, which BLA steps can bear only if that
+ * is within the view. A Julia set in pieces has points between them where neighbours leave as one.
+ */
+bool period_map_has_exit(const struct period_map *map, const struct period_view *view)
 {
-    bool possible = deep->analytic && !deep->julia && !(deep->outputs & OUTPUT_LAST);
-    for (int bla = 0; possible && bla < tables->first.count; bla++) {
-        struct period_map map = {.bla = bla, .power = deep->lines[0].power};
-        if (period_map_try(&map, tables, deep, reach, oversample))
-            return map;
-    }
-    return (struct period_map){0};
+    const double complex origin = CMPLX(map->origin[0], map->origin[1]),
+                         constant = CMPLX(map->constant[0], map->constant[1]);
+    const double distance = view->reach * map->pixel / 4;
+    if (!map->julia)
+        return is_near_set(map->power, false, origin, origin, distance);
+    return is_near_set(map->power, true, origin, constant, distance) &&
+           is_near_set(map->power, false, constant, constant,
+                       view->reach * least_spacing(map, view) / 16);
+}
+
+uint64_t period_map_lineage(const struct period_map *map, uint64_t serial)
+{
+    return bits_scramble(bits_scramble(serial) + (uint64_t)map->period) + (uint64_t)map->approach;
 }
 
 struct params period_map_params(const struct period_map *map, const struct params *deep)
 {
-    struct params params = *deep;
-    params.outputs = OUTPUT_LAST | (deep->outputs & OUTPUT_SLOPE);
-    params.exponent = 0;
-    params.deep = (struct deep_tables){0};
-    params.limit = divide_up(deep->limit, map->period);
-    params.bailout = pow(leaving_size(map->power), 2);
-    params.line_count = 1;
-    params.power = params.least_power = map->power;
-    params.all_squares = map->power == 2;
-    params.pixel = map->pixel;
-    params.has_quartic = map->has_quartic;
-    params.quartic[0] = creal(map->quartic);
-    params.quartic[1] = cimag(map->quartic);
+    /* A program's pixels need their spacing, to check themselves by. */
+    struct params params = {
+        .outputs = OUTPUT_LAST | (deep->program ? OUTPUT_SLOPE : deep->outputs & OUTPUT_SLOPE),
+        .julia = map->julia,
+        .line_count = 1,
+        .power = map->power,
+        .least_power = map->power,
+        .lines = {{.power = (uint8_t)map->power}},
+        .analytic = true,
+        .all_squares = map->power == 2,
+        .tests_start = true,
+        .escape_is_final = true,
+        .limit = divide_up(MAX(deep->limit - map->approach, 1), map->period),
+        .bailout = pow(period_leaving_size(map->power), 2),
+        .pixel = map->pixel,
+        .constant = {map->constant[0], map->constant[1]},
+        .has_quartic = map->has_quartic,
+        .quartic = {creal(map->quartic), cimag(map->quartic)},
+        .cell_corner = deep->cell_corner,
+        .cell_side = deep->cell_side,
+        .basin = map->basin};
     memcpy(params.origin, map->origin, sizeof params.origin);
     memcpy(params.axes, map->axes, sizeof params.axes);
     return params;
@@ -236,13 +164,17 @@ void period_map_gather(const struct period_map *map, const struct params *deep,
         const struct sample *sample = &batch->samples[pixel];
         const struct checkpoint *checkpoint = &batch->checkpoint[pixel];
         if (sample_resumes(deep, sample, checkpoint) && checkpoint->station == IN_PERIOD_MAP) {
+            inner->samples[inner->count] = *sample;
             inner->checkpoint[inner->count] = *checkpoint;
-            inner->checkpoint[inner->count].steps /= map->period;
-        } else if (sample->count != SAMPLE_FRESH) {
+            inner->checkpoint[inner->count].steps =
+                (checkpoint->steps - map->approach) / map->period;
+        } else if (sample->count == SAMPLE_FRESH ||
+                   (deep->program && sample_resumes(deep, sample, checkpoint))) {
+            inner->samples[inner->count].count = SAMPLE_FRESH; /* a program would start it again */
+        } else {
             continue;
         }
         inner->points[inner->count] = period_map_point(map, batch->points[pixel]);
-        inner->samples[inner->count] = *sample;
         sources[inner->count++] = pixel;
     }
 }
@@ -259,7 +191,7 @@ void period_map_scatter(const struct period_map *map, const struct batch *batch,
                         const struct batch *inner, const uint32_t *sources)
 {
     const int64_t exponent = map->to_z.exponent;
-    const struct checkpoint leaving = {.exponent = (float)exponent};
+    const struct checkpoint leaving = {.exponent = (float)exponent, .station = map->exit};
     for (uint32_t i = 0; i < inner->count; i++) {
         int64_t count = inner->samples[i].count;
         const struct checkpoint *from = &inner->checkpoint[i];
@@ -267,7 +199,7 @@ void period_map_scatter(const struct period_map *map, const struct batch *batch,
         batch->samples[sources[i]] = (struct sample){.count = count < 0 ? count : SAMPLE_PAUSED};
         if (count >= 0) {
             *to = leaving; /* a copy is several times as quick as the compiler's way to clear it */
-            to->steps = count * map->period;
+            to->steps = map->approach + count * map->period;
             double complex w = CMPLX(from->z[0], from->z[1]);
             if (map->has_quartic)
                 w -= w * map->shrink * offset_of(map, inner->points[i]);
@@ -275,7 +207,7 @@ void period_map_scatter(const struct period_map *map, const struct batch *batch,
             transform(to->slope, map->to_slope, from->slope, exponent);
         } else if (count == SAMPLE_LIMIT || count == SAMPLE_PAUSED) {
             *to = *from;
-            to->steps *= map->period;
+            to->steps = map->approach + from->steps * map->period;
             to->station = IN_PERIOD_MAP;
         }
     }

@@ -87,7 +87,8 @@ static struct bound gains_of(const struct linear_map *map, int states)
 }
 
 struct linear_map linear_map_of_step(const struct evaluator *e, const struct deep_line *line,
-                                     const struct schedule *order, struct linearity *scratch)
+                                     const struct schedule *order, struct linearity *scratch,
+                                     bool lands)
 {
     for (int i = 0; i < order->count; i++)
         scratch[order->nodes[i]] = derive_linearity(e, order->nodes[i], scratch);
@@ -96,8 +97,10 @@ struct linear_map linear_map_of_step(const struct evaluator *e, const struct dee
     const int tests[] = {line->room, line->gap};
     for (size_t i = 0; i < COUNT_OF(tests) && tests[i] != NO_NODE; i++) {
         struct linearity test = linearity_at(e, tests[i], scratch);
-        value.radius = floatexp_min(floatexp_min(value.radius, test.radius),
-                                    floatexp_divide(test.size[0], floatexp_times(test.gain, 2)));
+        if (!lands || tests[i] != line->room)
+            value.radius = floatexp_min(value.radius, test.radius);
+        value.radius =
+            floatexp_min(value.radius, floatexp_divide(test.size[0], floatexp_times(test.gain, 2)));
     }
 
     struct linear_map map = {.noise_gain = one, .steps = 1};

@@ -23,9 +23,11 @@ struct linear_map {
 };
 
 /* Of the step that the evaluator has just computed. `order` has the nodes of the line's value and
- * tests, and `scratch` has room for every node. */
+ * tests, and `scratch` has room for every node. A map keeps pixels from nearing 0 by much, where
+ * they should rebase, unless it `lands` there. */
 struct linear_map linear_map_of_step(const struct evaluator *e, const struct deep_line *line,
-                                     const struct schedule *order, struct linearity *scratch);
+                                     const struct schedule *order, struct linearity *scratch,
+                                     bool lands);
 /* `first`, and then `second`. */
 struct linear_map linear_map_join(const struct program *program, const struct linear_map *first,
                                   const struct linear_map *second);

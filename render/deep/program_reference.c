@@ -1,7 +1,6 @@
 #include "render/deep/program_reference.h"
 
 #include "render/deep/growth.h"
-#include "render/deep/program_bla.h"
 #include "render/scene/view.h"
 
 #include <assert.h>
@@ -14,7 +13,9 @@ enum {
     OVERRUN_STEPS = 4,
     FARTHEST_EXPONENT = 1 << 20, /* unless it grows beyond this */
     SHORTEST_LOOP = 128,         /* so that it holds BLA steps worth taking */
-    MAX_BLA_LEVELS = 32
+    MAX_BLA_LEVELS = 32,
+    /* A period is near enough to linear only if all its earlier passes were this much wider. */
+    CLOSER_BITS = 16
 };
 
 /* One unbroken orbit: the centre's, or the origin's from one line of the formula. */
@@ -36,6 +37,9 @@ struct program_leg {
         uint32_t row, bla; /* where it starts; and its own row, or NO_ROW for a single step */
     } pending[MAX_BLA_LEVELS];
     int pending_count;
+
+    struct close_passes *passes; /* NULL if it notes none */
+    struct linear_map opening;   /* of a Julia set's centre: the steps before those that pair up */
 };
 
 struct program_builder {
@@ -151,6 +155,37 @@ static void note_centre(struct program_reference *r, const struct linear_map *ma
         partings_note(&b->partings, steps, next.exponent);
 }
 
+/* For the step that the evaluator has just computed, which is not yet among the pending ones. */
+static void note_pass(struct program_reference *r, struct program_leg *leg,
+                      const struct linear_map *step)
+{
+    const struct program *program = &r->deep.program;
+    struct program_builder *b = r->builder;
+    struct evaluator *e = &b->evaluator;
+    struct close_passes *passes = leg->passes;
+    const bool is_approach = passes == &r->approaches;
+    const struct deep_line *line = &r->deep.lines[leg->line];
+    const struct exact *origin = evaluator_variable(e, VARIABLE_ORIGIN);
+    mpfr_sub(e->spare.re, e->values[line->value].re, origin->re, MPFR_RNDN);
+    mpfr_sub(e->spare.im, e->values[line->value].im, origin->im, MPFR_RNDN);
+    struct matrix landing = complex_of(
+        (struct floatexp[]){floatexp_from_mpfr(e->spare.re), floatexp_from_mpfr(e->spare.im)});
+    int64_t closest = passes->count ? passes->list[passes->count - 1].landing.exponent : 0;
+
+    if (landing.exponent <= closest - CLOSER_BITS && leg->steps % program->line_count == 0 &&
+        (is_approach || leg->steps > 1)) {
+        struct linear_map map = linear_map_of_step(e, line, &b->tests[leg->line], b->scratch, true);
+        for (int i = leg->pending_count - 1; i >= 0; i--)
+            map = linear_map_join(program, &leg->pending[i].map, &map);
+        if (is_approach && leg->steps > 0)
+            map = linear_map_join(program, &leg->opening, &map);
+        passes->list = reallocate(passes->list, (size_t)passes->count + 1, sizeof *passes->list);
+        passes->list[passes->count++] = (struct close_pass){leg->steps, leg->row, landing, map};
+    }
+    if (is_approach && leg->steps <= 1)
+        leg->opening = leg->steps ? linear_map_join(program, &leg->opening, step) : *step;
+}
+
 static void load_leg(struct evaluator *e, const struct program_leg *leg)
 {
     for (int i = 0; i < 2; i++)
@@ -167,7 +202,7 @@ static void take_step(struct program_reference *r, struct program_leg *leg)
     bool finite = exact_is_finite(value), is_start = leg->steps++ < 0;
     struct pending step = {.row = leg->row, .bla = NO_ROW};
     if (finite)
-        step.map = linear_map_of_step(e, line, &b->tests[leg->line], b->scratch);
+        step.map = linear_map_of_step(e, line, &b->tests[leg->line], b->scratch, false);
 
     struct step_row row = {NO_ROW, NO_ROW, (uint8_t)leg->line, .is_scaled = b->has_scaled_constant};
     struct scaled *columns =
@@ -187,6 +222,9 @@ static void take_step(struct program_reference *r, struct program_leg *leg)
     leg->overrun = over ? leg->overrun + 1 : 0;
     if (leg == b->legs)
         note_centre(r, &step.map, over, finite);
+    leg->passes = over || !finite ? NULL : leg->passes;
+    if (leg->passes)
+        note_pass(r, leg, &step.map);
     evaluator_advance(e, line->value);
     for (int i = 0; i < 2; i++)
         exact_copy(&leg->z[i], evaluator_variable(e, i));
@@ -281,6 +319,10 @@ static void begin_legs(struct program_reference *r)
             r->tables.restarts[leg->line] = leg->row;
         }
     }
+    if (r->deep.program.analytic && !r->deep.program.uses_prev) {
+        b->legs->passes = &r->approaches;
+        b->legs[r->scene.julia].passes = &r->periods;
+    }
     /* Unless this is a Julia set, the centre's own leg is at the origin after its first row. */
     load_leg(&b->evaluator, b->legs);
     take_step(r, b->legs);
@@ -294,6 +336,7 @@ struct program_reference *program_reference_create(const struct scene *scene, in
     struct program_reference *r = allocate(1, sizeof *r);
     scene_copy(&r->scene, scene);
     r->bits = bits;
+    r->first_serial = deep_next_serial();
     r->tables.noise_exponent = (double)(NOISE_BITS - bits);
     int leg_count = scene_traits(scene).line_count + scene->julia;
     struct program_builder *b = r->builder =
@@ -340,6 +383,8 @@ void program_reference_destroy(struct program_reference *r)
                       (void *)r->tables.step_columns,
                       (void *)r->tables.bla_steps,
                       (void *)r->tables.bla_columns,
+                      r->approaches.list,
+                      r->periods.list,
                       b->scratch,
                       b,
                       r};
@@ -354,7 +399,7 @@ static int64_t bytes_of(const struct program_reference *r)
                      r->bla_count * (sizeof *t->bla_steps + t->bla_width * sizeof *t->bla_columns));
 }
 
-bool program_reference_extend(struct program_reference *r, int64_t limit, bool quietly,
+bool program_reference_extend(struct program_reference *r, int64_t limit, int64_t goal,
                               struct progress *progress, struct error *error)
 {
     struct program_builder *b = r->builder;
@@ -368,16 +413,36 @@ bool program_reference_extend(struct program_reference *r, int64_t limit, bool q
             take_step(r, leg);
             if (leg->steps % 64 && r->bits < 20000)
                 continue;
-            if (!quietly)
-                progress_report(progress, "reference orbit",
-                                (i + (double)leg->steps / (double)limit) / b->leg_count);
+            double done = (double)(i * limit + leg->steps + (b->leg_count - 1 - i) * r->reached);
+            if (goal)
+                progress_report(progress, "reference orbit", done / b->leg_count / (double)goal);
             if (!progress_check(progress, error) ||
                 !deep_memory_suffices(bytes_of(r), b->most_bytes, error))
                 return false;
         }
     }
+    r->reached = MAX(r->reached, limit);
     r->serial = r->serial ? r->serial : deep_next_serial();
     return true;
+}
+
+void program_reference_cut(struct program_reference *r, int64_t period)
+{
+    while (r->periods.list[r->periods.count - 1].steps != period)
+        r->periods.count--;
+    const uint32_t last = r->periods.list[r->periods.count - 1].row;
+    struct step_row *rows = (struct step_row *)r->tables.steps;
+    struct bla_row *bla_steps = (struct bla_row *)r->tables.bla_steps;
+    rows[last].next = NO_ROW;
+    for (uint32_t row = 0; row <= last; row++) {
+        uint32_t *link = &rows[row].bla;
+        while (*link != NO_ROW && bla_steps[*link].end <= last)
+            link = &bla_steps[*link].longer;
+        *link = NO_ROW;
+    }
+    struct program_leg *legs = r->builder->legs;
+    legs->ended = legs[r->scene.julia].ended = r->is_cut = true;
+    r->serial = deep_next_serial();
 }
 
 int64_t program_reference_timescale(const struct program_reference *r, int64_t limit)

@@ -72,6 +72,7 @@ static bool build_whole(struct tables *tables, const struct tables *before,
         place_leg(&p, tables->request.lengths[p.leg_index], before);
     }
     deep->stations = p.stations;
+    tables->chains.origin.station = deep->restarts[0];
     tables->station_count = p.count;
     tables->whole_length = tables->orbit_length;
 
@@ -86,7 +87,7 @@ static bool build_whole(struct tables *tables, const struct tables *before,
     deep->bla_steps = bla_steps;
     deep->bends = bends;
     struct bla_request request = bla_request_for(tables, &p, progress);
-    bla_build(&request, bla_steps, bends, &tables->first);
+    bla_build(&request, bla_steps, bends, &tables->chains);
     return true;
 }
 
@@ -113,7 +114,7 @@ static bool build_thin(struct tables *tables, struct progress *progress, struct 
     free(p.stations);
     if (done)
         bla_build(&trunk, (struct bla *)tables->deep.bla_steps, (struct bend *)tables->deep.bends,
-                  &tables->first);
+                  &tables->chains);
     return done;
 }
 

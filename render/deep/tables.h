@@ -21,7 +21,7 @@ struct tables {
     double (*joined)[2];   /* several legs, end to end; a single one is borrowed */
     uint64_t serial;       /* no other tables in this process have it */
     uint64_t lineage;      /* tables with the same agree on every station that both have */
-    struct first_bla_steps first;
+    struct bla_chains chains;
 };
 
 /* `before` is NULL, or earlier tables of the same reference. If it can, it keeps their stations and

@@ -66,10 +66,11 @@ bool glitches_mend(const struct plan *plan, const struct batch *batch, struct cp
         struct plan near = *plan;
         near.params.cell_side = 0;
         near.period_map.period = 0;
+        near.params.follows_period_map = false;
         struct program_reference *reference = reference_at(
             &near, batch->points[pixel], precision * plan->program_reference->bits, error);
         done = reference &&
-               program_reference_extend(reference, plan->params.limit, true, progress, error);
+               program_reference_extend(reference, plan->params.limit, 0, progress, error);
         if (done) {
             near.params.program = &reference->deep.program;
             near.params.program_tables = reference->tables;

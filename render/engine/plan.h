@@ -6,6 +6,7 @@
 #include "render/deep/period_map.h"
 #include "render/deep/program_reference.h"
 #include "render/deep/store.h"
+#include "render/deep/tables.h"
 #include "render/scene/scene.h"
 
 enum { MAX_OVERSAMPLE = 8 };
@@ -67,7 +68,8 @@ struct planner {
         int power;
         int64_t steps; /* that were spent in looking for it */
         struct basin basin;
-    } known_basin; /* of the last Julia set that might have one */
+    } known_basin,
+        period_basin; /* of the last Julia set that might have one, and of its period map */
     struct program_reference *program_reference;
     struct program *program; /* of a plan that is not deep */
     struct native *native;

@@ -1,6 +1,8 @@
 #include "render/engine/plan_deep.h"
 
 #include "render/cpu/interior.h"
+#include "render/deep/period.h"
+#include "render/deep/program_period.h"
 #include "render/scene/view.h"
 
 /* The share of a pixel by which one BLA step may move a sample. The accuracy rule allows 2^-8, and
@@ -30,6 +32,8 @@ enum { FIRST_DISC_LIMIT = 4096, DISC_LIMIT_GROWTH = 8 };
  * reference has taken. Each is a few percent. */
 #define DISC_WORK_PER_PIXEL 4
 #define DISC_WORK_PER_NANOSECOND 0.25
+
+enum { FIRST_PERIOD_LIMIT = 256 };
 
 /* How a view stands to a reference. */
 struct standing {
@@ -237,6 +241,14 @@ static bool seek_disc(struct plan *plan, struct planner *planner, struct progres
     return true;
 }
 
+static struct period_view period_view_of(const struct plan *plan)
+{
+    const struct scene *scene = plan->scene;
+    return (struct period_view){&plan->params,
+                                (view_corner(scene) + OVERHANG) * scene->stretch * scene->stretch,
+                                plan->request.oversample};
+}
+
 bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *scene,
                const struct traits *traits, const struct plan_request *request,
                struct progress *progress, struct error *error)
@@ -273,13 +285,12 @@ bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *s
         plan->fits_floats &= !reference->legs[i].needs_doubles;
     for (int i = 0; i < 2; i++)
         plan->params.origin[i] = floatexp_in_units(s.offset[i], plan->params.exponent);
-    double corner = (view_corner(scene) + OVERHANG) * scene->stretch * scene->stretch;
-    plan->period_map = period_map_find(tables, &plan->params, corner, request->oversample);
-    /* A pixel in the period map depends on one BLA step of these very tables. */
-    plan->lineage =
-        KERNEL_COUNT +
-        (plan->period_map.period ? tables->serial : tables->lineage) * (MAX_FIRST_BLA_STEPS + 1) +
-        (plan->period_map.period ? (uint64_t)plan->period_map.bla + 1 : 0);
+    struct period_view view = period_view_of(plan);
+    if (plan_allows_shortcuts(plan))
+        plan->period_map = period_find(tables, &view);
+    /* A pixel in the period map depends on the BLA steps of these very tables. */
+    plan->lineage = plan->period_map.period ? period_map_lineage(&plan->period_map, tables->serial)
+                                            : KERNEL_COUNT + tables->lineage;
     return true;
 }
 
@@ -297,33 +308,68 @@ static bool program_reference_serves(const struct program_reference *reference,
            (exploring ? QUICK_REFERENCE_CORNERS * (view_corner(scene) + OVERHANG) : 0);
 }
 
+/* Gives the plan the reference as far as it goes, and any period map that it has. */
+static void use_program_reference(struct plan *plan, const struct program_reference *reference)
+{
+    struct params *params = &plan->params;
+    plan->program_reference = reference;
+    params->program = &reference->deep.program;
+    params->program_tables = reference->tables;
+    for (int i = 0; i < 2; i++)
+        params->origin[i] = floatexp_in_units(
+            decimal_difference(plan->scene->center[i], reference->scene.center[i]),
+            params->exponent);
+    struct period_view view = period_view_of(plan);
+    if (plan_allows_shortcuts(plan))
+        plan->period_map = program_period_find(reference, &view);
+    params->follows_period_map = plan->period_map.period;
+    plan->lineage = plan->period_map.period
+                        ? period_map_lineage(&plan->period_map, reference->first_serial)
+                        : plan->kernel;
+}
+
+/* A view with a period map needs only one period of its reference. So it looks for one each time
+ * that the reference has doubled. */
+static bool grow_program_reference(struct plan *plan, struct program_reference *reference,
+                                   struct progress *progress, struct error *error)
+{
+    const int64_t limit = plan->request.limit;
+    do {
+        int64_t part =
+            reference->is_cut ? limit : MIN(MAX(2 * reference->reached, FIRST_PERIOD_LIMIT), limit);
+        if (!program_reference_extend(reference, part, limit, progress, error))
+            return false;
+        use_program_reference(plan, reference);
+        if (plan->period_map.period && !reference->is_cut)
+            program_reference_cut(reference, plan->period_map.period);
+    } while (reference->reached < limit);
+    return true;
+}
+
 bool plan_deep_program(struct plan *plan, struct planner *planner, const struct scene *scene,
                        const struct plan_request *request, struct progress *progress,
                        struct error *error)
 {
     int64_t bits = program_reference_bits(scene, MAX_OVERSAMPLE);
     struct program_reference *reference = planner->program_reference;
-    if (!program_reference_serves(reference, scene, bits, request->exploring)) {
+    bool serves = program_reference_serves(reference, scene, bits, request->exploring);
+    if (serves && reference->is_cut) {
+        use_program_reference(plan, reference);
+        serves = plan->period_map.period;
+    }
+    if (!serves) {
         reference = program_reference_create(scene, bits + (request->exploring ? FARTHEST_BITS : 0),
                                              request->most_bytes, error);
         if (!reference)
             return false;
     }
     /* A new one that is cancelled leaves the old one in place. */
-    bool done = program_reference_extend(reference, request->limit, false, progress, error);
+    bool done = grow_program_reference(plan, reference, progress, error);
     if (reference != planner->program_reference) {
         program_reference_destroy(done ? planner->program_reference : reference);
         planner->program_reference = done ? reference : planner->program_reference;
     }
-    if (!done)
-        return false;
-    plan->program_reference = reference;
-    plan->timescale = program_reference_timescale(reference, request->limit);
-    plan->params.program = &reference->deep.program;
-    plan->params.program_tables = reference->tables;
-    for (int i = 0; i < 2; i++)
-        plan->params.origin[i] =
-            floatexp_in_units(decimal_difference(scene->center[i], reference->scene.center[i]),
-                              plan->params.exponent);
-    return true;
+    if (done)
+        plan->timescale = program_reference_timescale(reference, request->limit);
+    return done;
 }

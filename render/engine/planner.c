@@ -148,11 +148,10 @@ static bool plan_program(struct plan *plan, struct planner *planner, struct erro
     return program;
 }
 
-/* For a Julia set of z^power + c. */
-static bool plan_basin(struct plan *plan, struct known_basin *known, struct progress *progress,
-                       struct error *error)
+/* For the params of a Julia set of z^power + c: the plan's own, or its period map's. */
+static bool seek_basin(const struct plan *plan, const struct params *params,
+                       struct known_basin *known, struct progress *progress, struct error *error)
 {
-    const struct params *params = &plan->params;
     /* The orbit of 0 must come far nearer to the cycle than a pixel's must. */
     double pixels = (double)plan->scene->width * plan->scene->height;
     int64_t steps =
@@ -168,7 +167,27 @@ static bool plan_basin(struct plan *plan, struct known_basin *known, struct prog
         *known = (struct known_basin){
             {params->constant[0], params->constant[1]}, params->power, steps, basin};
     }
-    plan->params.basin = known->basin;
+    return true;
+}
+
+static bool plan_basins(struct plan *plan, struct planner *planner, struct progress *progress,
+                        struct error *error)
+{
+    struct params *params = &plan->params;
+    if (params->julia && params_are_multibrot(params) &&
+        (proofs_are_wanted(params) || plan->request.channels.cycle)) {
+        if (!seek_basin(plan, params, &planner->known_basin, progress, error))
+            return false;
+        params->basin = planner->known_basin.basin;
+    }
+    if (!plan->period_map.julia)
+        return true;
+    struct params periods = period_map_params(&plan->period_map, params);
+    if (!proofs_are_wanted(&periods))
+        return true;
+    if (!seek_basin(plan, &periods, &planner->period_basin, progress, error))
+        return false;
+    plan->period_map.basin = planner->period_basin.basin;
     return true;
 }
 
@@ -237,19 +256,16 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
                         : plan_program(plan, planner, error);
         if (done)
             plan_series(plan);
-        return done;
+        return done && plan_basins(plan, planner, progress, error);
     }
     if (!formula_escapes(scene->formula))
         return kernel == KERNEL_TOWER || plan_newton(plan, planner, error);
 
     set_folded_power(&plan->params, scene, &traits);
-    if (plan->params.julia && params_are_multibrot(&plan->params) &&
-        (proofs_are_wanted(&plan->params) || r.channels.cycle) &&
-        !plan_basin(plan, &planner->known_basin, progress, error))
-        return false;
     plan->may_narrow = floats_hold(scene, &traits, &r);
     plan->fits_floats = plan->may_narrow && view_fits_in(scene, r.oversample, FLOAT_FLOAT_BITS);
     plan_series(plan);
-    return kernel != KERNEL_DEEP_64 ||
-           plan_deep(plan, planner, scene, &traits, &r, progress, error);
+    return (kernel != KERNEL_DEEP_64 ||
+            plan_deep(plan, planner, scene, &traits, &r, progress, error)) &&
+           plan_basins(plan, planner, progress, error);
 }

@@ -229,7 +229,7 @@ struct params {
     GLOBAL const struct program *program;
     const struct native *native; /* the same in the CPU's own code, or NULL */
     struct program_tables program_tables;
-    bool follows_period_map; /* so a deep program's paused pixels have checkpoints */
+    bool follows_period_map; /* on the CPU: all its pixels come paused, with checkpoints */
     /* For the CPU's proofs that a pixel is interior (render/cpu/invariant.h). */
     struct basin basin;
     const struct program *proof_program; /* the formula with no derivatives, or NULL */

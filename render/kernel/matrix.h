@@ -2,6 +2,7 @@
 #pragma once
 
 #include "render/base/base.h"
+#include "render/base/complex.h"
 #include "render/base/floatexp.h"
 #include "render/kernel/contract.h"
 
@@ -106,6 +107,17 @@ static inline struct matrix complex_of(const struct floatexp z[2])
     int64_t exponent = floatexp_common_exponent(z[0], z[1]);
     double x = floatexp_in_units(z[0], exponent), y = floatexp_in_units(z[1], exponent);
     return matrix_make(x, -y, y, x, exponent);
+}
+
+static inline struct matrix complex_scaled(double complex z, int64_t exponent)
+{
+    return matrix_make(creal(z), -cimag(z), cimag(z), creal(z), exponent);
+}
+
+/* Times 2^exponent. */
+static inline double complex complex_value(struct matrix a, int64_t exponent)
+{
+    return CMPLX(a.m[0], a.m[2]) * power_of_two(a.exponent + exponent);
 }
 
 static inline struct matrix complex_real(double value)

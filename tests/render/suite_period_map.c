@@ -41,14 +41,19 @@ static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *per
         period);
 }
 
-static struct period_map map_taken(const struct scene *scene)
+static struct plan plan_of(const struct scene *scene)
 {
     struct plan plan;
     struct error error;
     assert_true(engine_plan(engine, &plan, scene,
                             (struct plan_request){.limit = scene->iterations, .exploring = true},
                             &(struct progress){0}, &error));
-    return plan.period_map;
+    return plan;
+}
+
+static struct period_map map_taken(const struct scene *scene)
+{
+    return plan_of(scene).period_map;
 }
 
 /* Compares this many samples that escape with MPFR, and perhaps the others that it meets. */
@@ -66,7 +71,8 @@ static void check_samples(const struct scene *scene, int wanted, bool with_inter
         assert_true(i < SAMPLES);
         struct point point = picture.batch.points[i];
         int64_t count = picture_count(&picture, scene, i, 0);
-        if (count >= 0 && scene->formula == FORMULA_TYPED) { /* the oracle has only its count */
+        if (count >= 0 && scene->formula == FORMULA_TYPED &&
+            scene_traits(scene).is_folded_power) { /* the oracle has only its count */
             int64_t expected = oracle_stable_count(scene, point);
             assert_true(expected == count || expected == ORACLE_UNSTABLE);
             compared += expected == count;
@@ -137,6 +143,110 @@ TEST(other_powers_and_their_hybrids_take_one_too)
     }
 }
 
+/* Each is z^power + c in disguise, so it has the same minibrots. */
+struct disguise {
+    const char *step, *start, *re, *im, *radius;
+    int power;
+    double tolerance;
+};
+
+static struct scene *beside_plain_minibrot(const struct disguise *d, int zooms, int64_t *period)
+{
+    struct scene *scene =
+        scene_make(FORMULA_MANDELBROT, d->re, d->im, d->radius, WIDTH, HEIGHT, ITERATIONS_AUTO);
+    scene->power = d->power;
+    scene->escape_radius = 1e60; /* so far out, the smooth count is the plain power's */
+    return go_to_edge(scene, zooms, period);
+}
+
+TEST(so_does_a_formula_that_runs_as_a_program)
+{
+    static const struct disguise disguises[] = {
+        {"z^2 + 2z + c", "-1", "0", "1", "1e-15", 2},
+        {"z^2 + 2z + c", "-1", "0", "1", "1e-170", 2},
+        {"(z - c)^2 + 2c", "c", "0", "1", "1e-17", 2, 1e-9},
+        {"(z^2 + c)(z + 5)/(z + 5); z^2 + c", "0", "0", "1", "1e-19", 2},
+        {"(z - 1)^3 + c + 1", "1", TIP_OF_CUBE, "1e-22", 3}};
+    random_seed(14);
+    for (size_t i = 0; i < COUNT_OF(disguises); i++) {
+        const struct disguise *d = &disguises[i];
+        int64_t period;
+        struct scene *scene = beside_plain_minibrot(d, 1, &period);
+        scene_set_step(scene, d->step, d->start);
+        scene->tolerance = d->tolerance;
+        assert_int_equal(map_taken(scene).period, period);
+        check_samples(scene, i == 1 ? 1 : 3, i == 0);
+        if (i == 0) {
+            check_resuming(engine, scene);
+            assert_true(plan_of(scene).program_reference->is_cut);
+            scene->iterations = 5 * period;
+            view_zoom(scene, (struct point){0, 0}, 0x1p23); /* too deep for the map */
+            assert_false(plan_of(scene).program_reference->is_cut);
+        }
+        scene_destroy(scene);
+    }
+}
+
+TEST(but_not_from_a_start_that_is_no_critical_point)
+{
+    int64_t period;
+    struct scene *scene = beside_minibrot("1e-15", 1, &period);
+    scene_set_step(scene, "z^2 + c", "3e-17"); /* a few hundredths of the way across */
+    assert_int_equal(map_taken(scene).period, 0);
+    scene_destroy(scene);
+}
+
+/* The constant is just inside a minibrot's cusp. The view is of the small Julia set about 0, or of
+ * a copy of it: the one about the constant, which lands there a step short of the period. */
+static struct scene *at_small_julia_set(const struct disguise *d, bool is_copy, int64_t *period)
+{
+    struct scene *scene = beside_plain_minibrot(d, 0, period);
+    view_zoom(scene, (struct point){0, 0}, 4);
+    const struct period_map map = map_taken(scene);
+    const struct floatexp size = complex_abs(map.to_z);
+    struct affine to_k = {{map.axes[0], map.axes[1], map.axes[2], map.axes[3]},
+                          map.origin[0] - (d->power == 2 ? 0.249 : 0.384),
+                          map.origin[1]};
+    struct affine back = affine_invert(&to_k);
+    view_pan(scene, (struct point){back.x, back.y});
+    scene->julia = true;
+    for (int i = 0; i < 2; i++) {
+        decimal_copy(&scene->constant[i], scene->center[i]);
+        if (!is_copy)
+            decimal_read(&scene->center[i], "0");
+    }
+    scene->radius = floatexp_times(size, 0.5);
+    for (int i = 1; is_copy && i < d->power; i++)
+        scene->radius = floatexp_multiply(scene->radius, size);
+    view_pan(scene, (struct point){25, 5});
+    scene->iterations = 20 * *period;
+    return scene;
+}
+
+TEST(a_julia_set_takes_one_where_its_constant_is_in_a_minibrot)
+{
+    static const struct disguise disguises[] = {
+        {"z^2 (z + 5)/(z + 5) + c", "0", "0", "1", "1e-18", 2},
+        {"z^3 (z + 5)/(z + 5) + c", "0", TIP_OF_CUBE, "1e-31", 3}};
+    random_seed(15);
+    for (int round = 0; round < 8; round++) {
+        const bool is_copy = round & 1, is_program = round & 2;
+        const struct disguise *d = &disguises[round / 4];
+        int64_t period;
+        struct scene *scene = at_small_julia_set(d, is_copy, &period);
+        if (is_program)
+            scene_set_step(scene, d->step, d->start);
+        struct period_map map = map_taken(scene);
+        assert_true(map.period == period && map.approach == (is_copy ? period - 1 : 0));
+        check_samples(scene, 4, round == 1);
+        if (round == 1) {
+            scene->iterations = 1000 * period;
+            check_resuming(engine, scene);
+        }
+        scene_destroy(scene);
+    }
+}
+
 TEST(period_map_resume)
 {
     int64_t period;
@@ -161,6 +271,9 @@ int suite_period_map(struct engine *tested)
         cmocka_unit_test(period_map_keep_the_accuracy_rule),
         cmocka_unit_test(larger_minibrots_take_a_quartic_map),
         cmocka_unit_test(other_powers_and_their_hybrids_take_one_too),
+        cmocka_unit_test(so_does_a_formula_that_runs_as_a_program),
+        cmocka_unit_test(but_not_from_a_start_that_is_no_critical_point),
+        cmocka_unit_test(a_julia_set_takes_one_where_its_constant_is_in_a_minibrot),
         cmocka_unit_test(period_map_resume),
         cmocka_unit_test(a_view_clear_of_the_minibrot_takes_no_period_map),
     };

@@ -14,7 +14,7 @@ struct gpu {
     unsigned checked; /* a bit for each kernel that has agreed with the CPU */
     struct route route;
 
-    /* For a plan of its own: in a form that floats can take, or with tables that are not thin. */
+    /* For a plan of its own: in a form that floats can take, or with whole tables. */
     bool wants_own;
     struct scene scene;
     struct plan_request request;
@@ -27,7 +27,7 @@ static void accept_plan(struct device *device, const struct plan *plan)
     struct gpu *gpu = (struct gpu *)device;
     gpu->route = route_of(gpu->card.driver, plan, 32);
     bool narrow = route_wants_narrow(gpu->card.driver, plan);
-    if ((gpu->wants_own = narrow || plan->params.deep.details)) {
+    if ((gpu->wants_own = narrow || route_lacks_tables(plan))) {
         scene_copy(&gpu->scene, plan->scene);
         gpu->request = plan->request;
         gpu->request.narrow = narrow;

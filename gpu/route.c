@@ -33,6 +33,17 @@ bool route_wants_narrow(const struct driver *driver, const struct plan *plan)
             (plan->kernel == KERNEL_DEEP_64 && !plan->fits_floats));
 }
 
+static bool takes_period_map(const struct plan *plan)
+{
+    const struct period_map *map = &plan->period_map;
+    return map->power == 2 && !map->has_quartic && !map->julia;
+}
+
+bool route_lacks_tables(const struct plan *plan)
+{
+    return plan->params.deep.details || (plan->has_one_period && !takes_period_map(plan));
+}
+
 struct route route_of(const struct driver *driver, const struct plan *plan, int least_bits)
 {
     static const enum entry plain[KERNEL_COUNT] = {[KERNEL_DIRECT_32] = ENTRY_DIRECT_32,
@@ -41,16 +52,15 @@ struct route route_of(const struct driver *driver, const struct plan *plan, int 
                                                    [KERNEL_PROGRAM_DEEP] = ENTRY_PROGRAM_DEEP,
                                                    [KERNEL_TOWER] = ENTRY_CONVERGE,
                                                    [KERNEL_NEWTON] = ENTRY_CONVERGE};
-    const struct period_map *map = &plan->period_map;
-    bool takes_map = map->power == 2 && !map->has_quartic && !map->julia;
-    struct route route = {.period_map = takes_map ? *map : (struct period_map){0},
+    struct route route = {.period_map =
+                              takes_period_map(plan) ? plan->period_map : (struct period_map){0},
                           .stretch = plan->scene->stretch * plan->scene->stretch};
     const struct program *program = plan->params.program;
     bool floats = plan->fits_floats && floats_pay(driver, plan) && least_bits < 64;
     if (program)
         route.program_length = program->steps[0].end - program->steps[0].begin;
     if ((plan->kernel != KERNEL_DIRECT_32 && !floats && !driver->has_doubles) ||
-        plan->params.deep.details || plan->params.follows_period_map ||
+        route_lacks_tables(plan) || plan->params.follows_period_map ||
         (program && program->register_count > GPU_MAX_REGISTERS))
         return route;
     if (plan->kernel == KERNEL_DEEP_64)

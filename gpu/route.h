@@ -23,6 +23,8 @@ struct route {
 
 /* Whether a second plan, from a narrow request, could give this GPU a better route. */
 bool route_wants_narrow(const struct driver *driver, const struct plan *plan);
+/* Whether a GPU needs tables of its own, as the plan's are thin or cut short. */
+bool route_lacks_tables(const struct plan *plan);
 /* Of one plan, as the GPU would do it if it had no other. `least_bits` is 32, or more to pass over
  * the number types that only stand in for doubles. */
 struct route route_of(const struct driver *driver, const struct plan *plan, int least_bits);

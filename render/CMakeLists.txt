@@ -15,7 +15,7 @@ add_library(fringe_render STATIC
   deep/precise.c deep/program_bla.c deep/program_reference.c deep/reference.c deep/store.c
   deep/stations.c deep/tables.c deep/thin.c deep/words.c
   engine/cpu_backend.c engine/engine.c engine/feeders.c engine/glitches.c engine/limit.c
-  engine/offers.c engine/parcel_proofs.c engine/plan.c engine/plan_deep.c engine/planner.c engine/queue.c
+  engine/offers.c engine/parcel_proofs.c engine/plan.c engine/plan_deep.c engine/plan_program.c engine/planner.c engine/queue.c
   engine/region.c engine/survey.c engine/trace.c engine/work.c
   colour/develop.c colour/gradient.c colour/look.c colour/mix.c colour/paint.c colour/stops.c
   live/explorer.c live/image.c live/pilot.c live/polish.c

@@ -2,9 +2,9 @@
 
 /* The terms that a map drops, against a pixel. The rule allows 2^-8 over all the periods. */
 #define PERIOD_MAP_ERROR 0x1p-14
-/* A Julia orbit that passes near 0 loses its spacing, and nothing gives it back. So there, what a
- * period drops may be little more than its roundings. */
-#define JULIA_PERIOD_ERROR 0x1p-44
+/* A Julia orbit's spacing need not grow as it goes, so all its periods share that. But each may
+ * drop as much as its roundings lose. */
+#define PERIOD_ROUNDING 0x1p-46
 /* The period's coefficients are products of a whole period's doubles, so k has some 40 good bits.
  */
 #define FINEST_PIXEL 0x1p-30
@@ -64,7 +64,9 @@ bool period_map_make(struct period_map *map, const struct return_map *period,
 
 double period_map_allowance(const struct period_map *map, const struct period_view *view)
 {
-    return map->julia ? JULIA_PERIOD_ERROR : PERIOD_MAP_ERROR * least_spacing(map, view);
+    double allowed = PERIOD_MAP_ERROR * least_spacing(map, view),
+           periods = (double)divide_up(view->deep->limit, map->period);
+    return map->julia ? fmax(allowed / periods, PERIOD_ROUNDING) : allowed;
 }
 
 bool period_map_allows_shift(struct floatexp shift, const struct period_view *view)

@@ -29,10 +29,10 @@ struct reference {
     struct floatexp finest; /* the narrowest pixel that it serves */
     double work;            /* roughly, nanoseconds that it took; the same on every run */
 
-    /* Its user's notes: the radius of a disc about it that is proved interior, or 0; and the limit
-     * at which one was last looked for. */
-    struct floatexp disc;
-    int64_t disc_limit;
+    /* Its user's notes. */
+    struct floatexp disc;     /* the radius of one about it that is proved interior, or 0 */
+    int64_t period, approach; /* of the period map that it last had, or 0 */
+    int64_t stage;            /* the limit at which those were last looked for */
 };
 
 /* It has no steps yet. */

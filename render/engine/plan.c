@@ -1,5 +1,7 @@
 #include "render/engine/plan.h"
 
+#include "render/scene/view.h"
+
 bool plan_allows_shortcuts(const struct plan *plan)
 {
     const struct params *params = &plan->params;
@@ -18,4 +20,12 @@ void plan_use_series(struct plan *plan, struct point corner, int side)
         plan->params.cell_corner = corner;
         plan->params.cell_side = side;
     }
+}
+
+struct period_view plan_period_view(const struct plan *plan)
+{
+    const struct scene *scene = plan->scene;
+    return (struct period_view){&plan->params,
+                                (view_corner(scene) + OVERHANG) * scene->stretch * scene->stretch,
+                                plan->request.oversample};
 }

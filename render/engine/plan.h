@@ -11,6 +11,14 @@
 
 enum { MAX_OVERSAMPLE = 8 };
 
+/* The window computes whole tiles, which reach this many pixels past a corner of the view. */
+enum { OVERHANG = 192 };
+
+/* A reference serves pixels up to 2^24 of their widths away: a double then still has 21 bits beyond
+ * the rule's 8. Far ones skip less, so a reference that is quick to make serves only as far as this
+ * many times the view's corner. */
+enum { FARTHEST_BITS = 24, QUICK_REFERENCE_CORNERS = 8 };
+
 struct plan_request {
     int64_t limit;
     int outputs;
@@ -49,7 +57,8 @@ struct plan {
     const struct tables *tables; /* for KERNEL_DEEP_64 */
     const struct program_reference *program_reference; /* for KERNEL_PROGRAM_DEEP */
     struct period_map period_map;
-    bool is_interior; /* every pixel is proved to be, so no kernel runs, and it has no tables */
+    bool has_one_period; /* its tables serve only pixels that have left that map */
+    bool is_interior;    /* every pixel is proved to be, so no kernel runs, and it has no tables */
     struct orbit_study study; /* for the channels; but for its params, which may yet change */
     int64_t timescale;        /* as reference_timescale gives it; 0 unless it is deep */
     uint64_t lineage;         /* pixels resume only under a plan with the same */
@@ -80,3 +89,5 @@ struct planner {
 bool plan_allows_shortcuts(const struct plan *plan);
 /* Lets the CPU start squares of this side together, if the plan's fractal allows it. */
 void plan_use_series(struct plan *plan, struct point corner, int side);
+/* For a deep plan. It borrows the params. */
+struct period_view plan_period_view(const struct plan *plan);

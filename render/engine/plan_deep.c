@@ -2,38 +2,29 @@
 
 #include "render/cpu/interior.h"
 #include "render/deep/period.h"
-#include "render/deep/program_period.h"
 #include "render/scene/view.h"
 
 /* The share of a pixel by which one BLA step may move a sample. The accuracy rule allows 2^-8, and
  * a pixel takes a few BLA steps near their limit. */
 #define BLA_ERROR 0x1p-11
 
-/* A reference serves pixels up to 2^24 of their widths away: a double then still has 21 bits beyond
- * the rule's 8. Far ones skip less, so a reference that is quick to make is made again sooner. */
-enum { FARTHEST_BITS = 24 };
+/* A reference that takes less than this is a quick one. */
 #define QUICK_REFERENCE_NANOSECONDS 1e7
-#define QUICK_REFERENCE_CORNERS 8
 
-/* The same for float-float, which then has 14 bits beyond the rule's. */
+/* As FARTHEST_BITS, for float-float, which then has 14 bits beyond the rule's. */
 #define FARTHEST_IN_FLOATS 0x1p24
-
-/* The window computes whole tiles, which reach this many pixels past a corner of the view. */
-enum { OVERHANG = 192 };
 
 /* With its tables, that is 120 MB. A view that needs every detail of a thin orbit computes it
  * twice. */
 enum { LONGEST_WHOLE_ORBIT = 5000000 };
 
 /* A reference that is interior may run to the limit. So at this limit, and each time that grows by
- * the factor, it stops to try for a disc that covers the view. */
-enum { FIRST_DISC_LIMIT = 4096, DISC_LIMIT_GROWTH = 8 };
-/* What a try may cost, at the prover's prices: for each pixel, and for each nanosecond that the
- * reference has taken. Each is a few percent. */
+ * the factor, it stops to try for a period map, or a disc that covers the view. */
+enum { FIRST_STAGE = 4096, STAGE_GROWTH = 8 };
+/* What a try for a disc may cost, at the prover's prices: for each pixel, and for each nanosecond
+ * that the reference has taken. Each is a few percent. */
 #define DISC_WORK_PER_PIXEL 4
 #define DISC_WORK_PER_NANOSECOND 0.25
-
-enum { FIRST_PERIOD_LIMIT = 256 };
 
 /* How a view stands to a reference. */
 struct standing {
@@ -157,17 +148,21 @@ static bool tables_serve(const struct tables *tables, const struct tables_reques
 }
 
 static bool prepare_tables(struct planner *planner, const struct standing *s,
-                           const struct plan_request *request, struct progress *progress,
-                           struct error *error)
+                           const struct plan_request *request, bool one_period,
+                           struct progress *progress, struct error *error)
 {
     /* Rounded to powers of two, so that nearby views share tables. */
     double tolerance = fmax(BLA_ERROR / (s->pixels * s->squeeze), 1e-30);
     struct tables_request wanted = {.reach = floatexp_make(1, s->reach.exponent + 1),
                                     .tolerance = power_of_two(exponent_of(tolerance)),
                                     .team = planner->team};
-    for (int i = 0; i < planner->reference->leg_count; i++)
-        wanted.lengths[i] = length_used(&planner->reference->legs[i], request);
-    if (tables_serve(planner->tables, &wanted, request->exploring))
+    const struct reference *reference = planner->reference;
+    for (int i = 0; i < reference->leg_count; i++) {
+        int64_t steps = reference->scene.julia && i == 0 ? reference->approach : reference->period;
+        wanted.lengths[i] =
+            one_period ? (uint32_t)steps + 1 : length_used(&reference->legs[i], request);
+    }
+    if (tables_serve(planner->tables, &wanted, request->exploring && !one_period))
         return true;
     if (!request->exploring) {
         tables_destroy(planner->tables);
@@ -191,62 +186,122 @@ static bool extend(struct planner *planner, int64_t limit, struct progress *prog
     return !planner->interrupted;
 }
 
-/* Gives the plan tables that reach this request's limit, which the reference must. */
-static bool use_tables(struct plan *plan, struct planner *planner,
-                       const struct plan_request *request, struct progress *progress,
-                       struct error *error)
+/* Gives the plan tables that reach this limit, which the reference must, and any period map that
+ * they have. */
+static bool use_tables(struct plan *plan, struct planner *planner, int64_t limit,
+                       struct progress *progress, struct error *error)
 {
-    struct standing s = stand(planner->reference, plan->scene, request);
-    if (!prepare_tables(planner, &s, request, progress, error))
+    struct plan_request request = plan->request;
+    request.limit = limit;
+    struct standing s = stand(planner->reference, plan->scene, &request);
+    if (!prepare_tables(planner, &s, &request, plan->has_one_period, progress, error))
         return false;
     plan->tables = planner->tables;
     plan->params.deep = plan->tables->deep;
     plan->params.bla_tolerance = plan->tables->request.tolerance;
+    for (int i = 0; i < 2; i++)
+        plan->params.origin[i] = floatexp_in_units(s.offset[i], plan->params.exponent);
+    struct period_view view = plan_period_view(plan);
+    if (plan_allows_shortcuts(plan))
+        plan->period_map = period_find(plan->tables, &view);
     return true;
 }
 
-/* Looks for a disc about the reference that is all interior, and notes it there. The reference
- * grows no further than the search needs. */
-static bool seek_disc(struct plan *plan, struct planner *planner, struct progress *progress,
-                      struct error *error)
+/* Pixels that leave a period map need only one period of the reference, however high the limit.
+ * But channels follow whole orbits, and a hybrid's other legs have no period. */
+static bool one_period_may_do(const struct plan *plan)
+{
+    return plan_allows_shortcuts(plan) && plan->params.line_count == 1 && !plan->request.for_gpu &&
+           !channels_any(&plan->request.channels);
+}
+
+/* Tries tables of one period: that of the plan's map, or else of the last that the reference had.
+ */
+static bool try_one_period(struct plan *plan, struct planner *planner, struct progress *progress,
+                           struct error *error)
 {
     struct reference *reference = planner->reference;
+    const struct period_map *map = &plan->period_map;
+    if (map->period && map->period < plan->tables->whole_length) {
+        reference->period = map->period;
+        reference->approach = map->approach;
+    }
+    int64_t steps = MAX(reference->period, reference->approach);
+    bool is_at_hand = reference->legs[plan->params.julia].length > reference->period &&
+                      reference->legs->length > reference->approach;
+    if (!reference->period || !is_at_hand || steps > plan->request.limit ||
+        !one_period_may_do(plan))
+        return true;
+    plan->has_one_period = true;
+    if (!use_tables(plan, planner, steps, progress, error))
+        return false;
+    plan->has_one_period = map->period == reference->period && map->approach == reference->approach;
+    if (!plan->has_one_period)
+        reference->period = plan->period_map.period = 0;
+    return true;
+}
+
+static bool wants_disc(const struct plan *plan)
+{
+    /* An interior's colours need its orbits. */
+    return proof_for(&plan->params) == PROOF_BY_KOEBE && !plan->request.channels.cycle &&
+           !plan->request.for_gpu;
+}
+
+/* Looks for a disc about the reference that is all interior, and notes it there. */
+static void seek_disc(const struct plan *plan, struct reference *reference, int64_t limit,
+                      const struct progress *progress)
+{
     const struct scene *scene = plan->scene;
-    struct plan_request part = plan->request;
-    while (reference->disc.mantissa == 0 && reference->disc_limit < plan->request.limit) {
-        part.limit = MAX(DISC_LIMIT_GROWTH * reference->disc_limit, FIRST_DISC_LIMIT);
-        bool is_last = part.limit > plan->request.limit / 4 ||
-                       reference_reaches(reference, plan->request.limit);
-        part.limit = is_last ? plan->request.limit : part.limit;
-        if (!extend(planner, part.limit, progress, error))
+    struct params params = plan->params;
+    params.limit = limit;
+    params.origin[0] = params.origin[1] = 0;
+    double work = DISC_WORK_PER_PIXEL * (double)scene->width * scene->height +
+                  DISC_WORK_PER_NANOSECOND * reference->work;
+    reference->disc = floatexp_times(view_narrow_pixel(scene),
+                                     disc_about(&params, (struct point){0, 0}, work, progress));
+}
+
+/* Grows the reference only until it shows a period map or a disc, if it ever does. */
+static bool grow_in_stages(struct plan *plan, struct planner *planner, struct progress *progress,
+                           struct error *error)
+{
+    struct reference *reference = planner->reference;
+    const int64_t limit = plan->request.limit;
+    while (!plan->has_one_period && reference->disc.mantissa == 0 && reference->stage < limit) {
+        int64_t stage = MAX(STAGE_GROWTH * reference->stage, FIRST_STAGE);
+        bool is_last = stage > limit / 4 || reference_reaches(reference, limit);
+        stage = is_last ? limit : stage;
+        if (!extend(planner, stage, progress, error))
             return false;
         /* Orbits that still part fast are near no cycle yet, so tables would be wasted. */
-        if (!reference_has_left(reference) &&
-            (is_last || reference_timescale(reference, part.limit) <= part.limit / 4)) {
-            if (!use_tables(plan, planner, &part, progress, error))
+        if ((plan->params.julia || !reference_has_left(reference)) &&
+            (is_last || reference_timescale(reference, stage) <= stage / 4)) {
+            if (!use_tables(plan, planner, stage, progress, error))
                 return false;
-            struct params params = plan->params;
-            params.limit = part.limit;
-            params.origin[0] = params.origin[1] = 0;
-            double work = DISC_WORK_PER_PIXEL * (double)scene->width * scene->height +
-                          DISC_WORK_PER_NANOSECOND * reference->work;
-            reference->disc =
-                floatexp_times(view_narrow_pixel(scene),
-                               disc_about(&params, (struct point){0, 0}, work, progress));
+            if (wants_disc(plan))
+                seek_disc(plan, reference, stage, progress);
+            if (!try_one_period(plan, planner, progress, error))
+                return false;
         }
         if (!progress_check(progress, error))
             return false;
-        reference->disc_limit = part.limit;
+        reference->stage = stage;
     }
     return true;
 }
 
-static struct period_view period_view_of(const struct plan *plan)
+static bool use_whole_reference(struct plan *plan, struct planner *planner,
+                                struct progress *progress, struct error *error)
 {
-    const struct scene *scene = plan->scene;
-    return (struct period_view){&plan->params,
-                                (view_corner(scene) + OVERHANG) * scene->stretch * scene->stretch,
-                                plan->request.oversample};
+    const int64_t limit = plan->request.limit;
+    if (!extend(planner, limit, progress, error) ||
+        !use_tables(plan, planner, limit, progress, error))
+        return false;
+    /* So that a picture does not depend on how far the reference had grown before. */
+    return !plan->period_map.period ||
+           (try_one_period(plan, planner, progress, error) &&
+            (plan->has_one_period || use_tables(plan, planner, limit, progress, error)));
 }
 
 bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *scene,
@@ -255,121 +310,35 @@ bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *s
 {
     choose_reference(planner, scene, request);
     struct reference *reference = planner->reference;
-    /* An interior's colours need its orbits. */
-    if (proof_for(&plan->params) == PROOF_BY_KOEBE && !request->channels.cycle &&
-        !request->for_gpu) {
-        if (!seek_disc(plan, planner, progress, error))
-            return false;
-        plan->is_interior = reference->disc.mantissa > 0 &&
-                            floatexp_less(stand(reference, scene, request).reach, reference->disc);
+    if (!try_one_period(plan, planner, progress, error) ||
+        ((wants_disc(plan) || one_period_may_do(plan)) &&
+         !grow_in_stages(plan, planner, progress, error)))
+        return false;
+    if (wants_disc(plan) && reference->disc.mantissa > 0 &&
+        floatexp_less(stand(reference, scene, request).reach, reference->disc)) {
+        plan->is_interior = true;
+        plan->has_one_period = false;
         plan->tables = NULL;
         plan->params.deep = (struct deep_tables){0};
-        if (plan->is_interior)
-            return true;
+        plan->period_map = (struct period_map){0};
+        return true;
     }
-    if (!extend(planner, request->limit, progress, error))
+    if (!plan->has_one_period && !use_whole_reference(plan, planner, progress, error))
         return false;
-    if (planner->spare && reference->legs->ended) {
+    if (planner->spare && (reference->legs->ended || plan->has_one_period)) {
         reference_destroy(planner->spare);
         planner->spare = NULL;
     }
-    if (!use_tables(plan, planner, request, progress, error))
-        return false;
 
-    const struct tables *tables = plan->tables;
     struct standing s = stand(reference, scene, request);
     plan->timescale = reference_timescale(reference, request->limit);
     plan->fits_floats =
         floats_suit(scene, traits, request) && s.pixels * s.squeeze <= FARTHEST_IN_FLOATS;
     for (int i = 0; i < reference->leg_count; i++)
         plan->fits_floats &= !reference->legs[i].needs_doubles;
-    for (int i = 0; i < 2; i++)
-        plan->params.origin[i] = floatexp_in_units(s.offset[i], plan->params.exponent);
-    struct period_view view = period_view_of(plan);
-    if (plan_allows_shortcuts(plan))
-        plan->period_map = period_find(tables, &view);
     /* A pixel in the period map depends on the BLA steps of these very tables. */
-    plan->lineage = plan->period_map.period ? period_map_lineage(&plan->period_map, tables->serial)
-                                            : KERNEL_COUNT + tables->lineage;
-    return true;
-}
-
-/* Pixels check their own errors, so any reference gives the right picture. This keeps it quick. */
-static bool program_reference_serves(const struct program_reference *reference,
-                                     const struct scene *scene, int64_t bits, bool exploring)
-{
-    if (!reference || !scene_same_fractal(&reference->scene, scene) || reference->bits < bits ||
-        reference->bits > (exploring ? 2 * bits + 256 : bits))
-        return false;
-    struct floatexp distance =
-        floatexp_hypot(decimal_difference(scene->center[0], reference->scene.center[0]),
-                       decimal_difference(scene->center[1], reference->scene.center[1]));
-    return floatexp_ratio(distance, view_pixel(scene)) <=
-           (exploring ? QUICK_REFERENCE_CORNERS * (view_corner(scene) + OVERHANG) : 0);
-}
-
-/* Gives the plan the reference as far as it goes, and any period map that it has. */
-static void use_program_reference(struct plan *plan, const struct program_reference *reference)
-{
-    struct params *params = &plan->params;
-    plan->program_reference = reference;
-    params->program = &reference->deep.program;
-    params->program_tables = reference->tables;
-    for (int i = 0; i < 2; i++)
-        params->origin[i] = floatexp_in_units(
-            decimal_difference(plan->scene->center[i], reference->scene.center[i]),
-            params->exponent);
-    struct period_view view = period_view_of(plan);
-    if (plan_allows_shortcuts(plan))
-        plan->period_map = program_period_find(reference, &view);
-    params->follows_period_map = plan->period_map.period;
     plan->lineage = plan->period_map.period
-                        ? period_map_lineage(&plan->period_map, reference->first_serial)
-                        : plan->kernel;
-}
-
-/* A view with a period map needs only one period of its reference. So it looks for one each time
- * that the reference has doubled. */
-static bool grow_program_reference(struct plan *plan, struct program_reference *reference,
-                                   struct progress *progress, struct error *error)
-{
-    const int64_t limit = plan->request.limit;
-    do {
-        int64_t part =
-            reference->is_cut ? limit : MIN(MAX(2 * reference->reached, FIRST_PERIOD_LIMIT), limit);
-        if (!program_reference_extend(reference, part, limit, progress, error))
-            return false;
-        use_program_reference(plan, reference);
-        if (plan->period_map.period && !reference->is_cut)
-            program_reference_cut(reference, plan->period_map.period);
-    } while (reference->reached < limit);
+                        ? period_map_lineage(&plan->period_map, plan->tables->serial)
+                        : KERNEL_COUNT + plan->tables->lineage;
     return true;
-}
-
-bool plan_deep_program(struct plan *plan, struct planner *planner, const struct scene *scene,
-                       const struct plan_request *request, struct progress *progress,
-                       struct error *error)
-{
-    int64_t bits = program_reference_bits(scene, MAX_OVERSAMPLE);
-    struct program_reference *reference = planner->program_reference;
-    bool serves = program_reference_serves(reference, scene, bits, request->exploring);
-    if (serves && reference->is_cut) {
-        use_program_reference(plan, reference);
-        serves = plan->period_map.period;
-    }
-    if (!serves) {
-        reference = program_reference_create(scene, bits + (request->exploring ? FARTHEST_BITS : 0),
-                                             request->most_bytes, error);
-        if (!reference)
-            return false;
-    }
-    /* A new one that is cancelled leaves the old one in place. */
-    bool done = grow_program_reference(plan, reference, progress, error);
-    if (reference != planner->program_reference) {
-        program_reference_destroy(done ? planner->program_reference : reference);
-        planner->program_reference = done ? reference : planner->program_reference;
-    }
-    if (done)
-        plan->timescale = program_reference_timescale(reference, request->limit);
-    return done;
 }

@@ -1,4 +1,4 @@
-/* The deep half of planning: which reference orbit serves a view. Private to plan.c. */
+/* The deep half of planning: which reference orbit serves a view. Private to planner.c. */
 #pragma once
 
 #include "render/engine/plan.h"
@@ -13,10 +13,7 @@ static inline bool floats_suit(const struct scene *scene, const struct traits *t
            traits->order * log2(scene->escape_radius) < 60;
 }
 
-/* Each completes a plan whose params have the view: of a folded power, and of any other formula. */
+/* Completes a folded power's plan, whose params have the view. */
 bool plan_deep(struct plan *plan, struct planner *planner, const struct scene *scene,
                const struct traits *traits, const struct plan_request *request,
                struct progress *progress, struct error *error);
-bool plan_deep_program(struct plan *plan, struct planner *planner, const struct scene *scene,
-                       const struct plan_request *request, struct progress *progress,
-                       struct error *error);

@@ -6,6 +6,7 @@
 #include "render/cpu/native.h"
 #include "render/cpu/series.h"
 #include "render/engine/plan_deep.h"
+#include "render/engine/plan_program.h"
 #include "render/scene/view.h"
 
 #include <stdlib.h>

@@ -56,6 +56,16 @@ static struct period_map map_taken(const struct scene *scene)
     return plan_of(scene).period_map;
 }
 
+/* Moves a view to a real k of its period map. */
+static void go_to_k(struct scene *scene, double k)
+{
+    const struct period_map map = map_taken(scene);
+    struct affine to_k = {
+        {map.axes[0], map.axes[1], map.axes[2], map.axes[3]}, map.origin[0] - k, map.origin[1]};
+    struct affine back = affine_invert(&to_k);
+    view_pan(scene, (struct point){back.x, back.y});
+}
+
 /* Compares this many samples that escape with MPFR, and perhaps the others that it meets. */
 static void check_samples(const struct scene *scene, int wanted, bool with_interior)
 {
@@ -202,13 +212,8 @@ static struct scene *at_small_julia_set(const struct disguise *d, bool is_copy, 
 {
     struct scene *scene = beside_plain_minibrot(d, 0, period);
     view_zoom(scene, (struct point){0, 0}, 4);
-    const struct period_map map = map_taken(scene);
-    const struct floatexp size = complex_abs(map.to_z);
-    struct affine to_k = {{map.axes[0], map.axes[1], map.axes[2], map.axes[3]},
-                          map.origin[0] - (d->power == 2 ? 0.249 : 0.384),
-                          map.origin[1]};
-    struct affine back = affine_invert(&to_k);
-    view_pan(scene, (struct point){back.x, back.y});
+    const struct floatexp size = complex_abs(map_taken(scene).to_z);
+    go_to_k(scene, d->power == 2 ? 0.249 : 0.384);
     scene->julia = true;
     for (int i = 0; i < 2; i++) {
         decimal_copy(&scene->constant[i], scene->center[i]);
@@ -247,6 +252,20 @@ TEST(a_julia_set_takes_one_where_its_constant_is_in_a_minibrot)
     }
 }
 
+TEST(a_period_map_needs_little_of_the_reference_however_high_the_limit)
+{
+    int64_t period;
+    struct scene *scene = beside_minibrot("1e-15", 1, &period);
+    /* To just inside the cusp, where an orbit takes a million periods to settle. */
+    go_to_k(scene, 0.25 - 1e-9);
+    view_zoom(scene, (struct point){0, 0}, 100);
+    scene->iterations = 100000 * period;
+    struct plan plan = plan_of(scene);
+    assert_true(plan.has_one_period && plan.tables->orbit_length == period + 1);
+    assert_true(plan.tables->reference->legs->length < scene->iterations / 100);
+    scene_destroy(scene);
+}
+
 TEST(period_map_resume)
 {
     int64_t period;
@@ -274,6 +293,7 @@ int suite_period_map(struct engine *tested)
         cmocka_unit_test(so_does_a_formula_that_runs_as_a_program),
         cmocka_unit_test(but_not_from_a_start_that_is_no_critical_point),
         cmocka_unit_test(a_julia_set_takes_one_where_its_constant_is_in_a_minibrot),
+        cmocka_unit_test(a_period_map_needs_little_of_the_reference_however_high_the_limit),
         cmocka_unit_test(period_map_resume),
         cmocka_unit_test(a_view_clear_of_the_minibrot_takes_no_period_map),
     };

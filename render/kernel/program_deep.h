@@ -262,6 +262,10 @@ KERNEL void deep_block_drop_glitches(struct deep_block *b, const struct batch *b
         /* Until the pixel's place has come into it, an orbit is the same for all. */
         glitched &=
             ~lanes_of(real_equal(machine_register(m, REGISTER_NEXT_SPACING)[v].re, real_of(0)), v);
+        /* In chaos the error overflows together with the spacing, long after it ceased to matter.
+         */
+        real error = cplx_size(machine_register(m, REGISTER(BANK_NEXT_Z, STREAM_ERROR))[v]);
+        glitched &= ~lanes_of(mask_not(real_less(error, real_of(INFINITY))), v);
         glitched |= lanes_of(mask_not(cplx_equal(next, next)), v);
     }
     if (!(glitched &= moving))

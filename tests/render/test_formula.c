@@ -230,6 +230,27 @@ TEST(the_oracle_convicts_a_sample_from_a_200th_of_a_pixel_away)
     scene_destroy(scene);
 }
 
+/* Each would otherwise need a reference of its own. */
+TEST(pixels_whose_derivatives_overflow_in_chaos_are_not_glitched)
+{
+    /* This is z^2 + c in disguise, so a real orbit never escapes. */
+    struct scene *scene = scene_make(FORMULA_TYPED, "-1.9", "0", "1e-20", 16, 1, 4000);
+    scene_set_step(scene, "z^2 + 2z + c", "-1");
+    struct planner planner = {0};
+    struct plan plan;
+    assert_true(plan_make(&plan, &planner, scene, &(struct plan_request){.limit = 4000},
+                          &(struct progress){0}, &error));
+    struct picture picture = picture_start(scene);
+    struct cpu_worker worker = {0};
+    cpu_advance(&worker, &plan, &picture.batch, &(struct progress){0});
+    for (uint32_t i = 0; i < picture.batch.count; i++)
+        assert_int_equal(picture.batch.samples[i].count, SAMPLE_LIMIT);
+    cpu_worker_free(&worker);
+    batch_free(&picture.batch);
+    planner_free(&planner);
+    scene_destroy(scene);
+}
+
 TEST(a_search_in_chaos_ends)
 {
     struct scene *scene = scene_make(formula_named("celtic-heart"), "-1.2276427742499831671",
@@ -271,6 +292,7 @@ int main(void)
         cmocka_unit_test(minibrots_are_found_in_folded_powers_and_hybrids),
         cmocka_unit_test(native_code_gives_the_interpreters_samples),
         cmocka_unit_test(the_oracle_convicts_a_sample_from_a_200th_of_a_pixel_away),
+        cmocka_unit_test(pixels_whose_derivatives_overflow_in_chaos_are_not_glitched),
         cmocka_unit_test(a_search_in_chaos_ends),
         cmocka_unit_test(the_orbit_overlay_follows_every_formula)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,7 +29,7 @@ function(test_case name)
     ENVIRONMENT "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR};${_ENVIRONMENT}")
 endfunction()
 
-foreach(name kernels channels series interior invariant decimal parser formula precise deep thin find pilot engine explorer)
+foreach(name kernels channels series interior invariant enclosures decimal parser formula precise deep thin find pilot engine explorer)
   test_program(test_${name} render/test_${name}.c)
   test_case(${name} COMMAND test_${name})
 endforeach()

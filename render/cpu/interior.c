@@ -300,18 +300,8 @@ enum proof proof_for(const struct params *params)
 
 bool program_is_provable(const struct program *program)
 {
-    const uint32_t known = 1U << OP_COPY | 1U << OP_ADD | 1U << OP_SUBTRACT | 1U << OP_MULTIPLY |
-                           1U << OP_SQUARE | 1U << OP_INVERT | 1U << OP_DOT | 1U << OP_RE |
-                           1U << OP_IM | 1U << OP_FOLD | 1U << OP_MULTIPLY_ADD |
-                           1U << OP_MULTIPLY_SUBTRACT | 1U << OP_SQUARE_ADD | 1U << OP_EXP |
-                           1U << OP_SIN | 1U << OP_CONSTANT;
-    bool may = !program->uses_prev && program->register_count <= PROOF_MAX_REGISTERS;
-    for (int line = 0; line <= program->line_count; line++) {
-        struct routine routine = line < program->line_count ? program->steps[line] : program->setup;
-        for (int i = routine.begin; i < routine.end; i++)
-            may &= known >> program->code[i].operation & 1;
-    }
-    return may;
+    return (program->analytic || !program->uses_prev) &&
+           program->register_count <= PROOF_MAX_REGISTERS;
 }
 
 double disc_about(const struct params *params, struct point point, double work,

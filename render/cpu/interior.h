@@ -13,7 +13,7 @@ enum { PRICE_OF_STATION = 12, PRICE_OF_DEEP_STEP = 3 };
 
 enum {
     PROVER_MOST_MOVES = 1 << 16, /* of one search, so that it stops soon when told */
-    PROOF_MAX_REGISTERS = 96     /* of a program */
+    PROOF_MAX_REGISTERS = 128    /* of a program */
 };
 
 enum proof {
@@ -40,8 +40,7 @@ struct prover {
  * to save much. */
 bool proofs_are_wanted(const struct params *params);
 enum proof proof_for(const struct params *params);
-/* Whether it is short, reads no earlier iterate, and has only the operations of
- * invariant_program.h. */
+/* Whether it is short; and analytic, if it reads the iterate before z. */
 bool program_is_provable(const struct program *program);
 
 /* The radius in pixels of a disc about a point that is all interior, or 0. The proof must be by

@@ -1,7 +1,11 @@
-#include "render/cpu/walker.h"
+#define REAL_BITS 64
+#define HOST_MACHINE
+
+#include "render/kernel/lanes_scalar.h"
 
 #include "render/cpu/program_series.h"
 #include "render/formula/taylor.h"
+#include "render/kernel/program_deep.h"
 
 _Static_assert((int)SERIES_DEGREE == (int)TAYLOR_DEGREE, "a cell's polynomial is a model's");
 

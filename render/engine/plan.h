@@ -58,7 +58,8 @@ struct plan {
     const struct program_reference *program_reference; /* for KERNEL_PROGRAM_DEEP */
     struct period_map period_map;
     bool has_one_period; /* its tables serve only pixels that have left that map */
-    bool is_interior;    /* every pixel is proved to be, so no kernel runs, and it has no tables */
+    bool
+        is_interior; /* every pixel is proved to be, so no kernel runs, and it may have no tables */
     struct orbit_study study; /* for the channels; but for its params, which may yet change */
     int64_t timescale;        /* as reference_timescale gives it; 0 unless it is deep */
     uint64_t lineage;         /* pixels resume only under a plan with the same */

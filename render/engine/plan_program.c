@@ -1,10 +1,11 @@
 #include "render/engine/plan_program.h"
 
+#include "render/cpu/interior.h"
+#include "render/cpu/program_proofs.h"
 #include "render/deep/program_period.h"
 #include "render/scene/view.h"
 
-/* A reference first looks for a period map at this many steps. */
-enum { FIRST_PERIOD_LIMIT = 256 };
+enum { FIRST_STAGE = 256 }; /* steps of a reference */
 
 /* Pixels check their own errors, so any reference gives the right picture. This keeps it quick. */
 static bool program_reference_serves(const struct program_reference *reference,
@@ -35,27 +36,39 @@ static void use_program_reference(struct plan *plan, const struct program_refere
     if (plan_allows_shortcuts(plan))
         plan->period_map = program_period_find(reference, &view);
     params->follows_period_map = plan->period_map.period;
+    if (proofs_are_wanted(params) && program_is_provable(params->program))
+        params->proof_program = params->program;
     plan->lineage = plan->period_map.period
                         ? period_map_lineage(&plan->period_map, reference->first_serial)
                         : plan->kernel;
 }
 
-/* A view with a period map needs only one period of its reference. So it looks for one each time
- * that the reference has doubled. */
+static bool is_all_interior(const struct plan *plan)
+{
+    const struct program_reference *reference = plan->program_reference;
+    const int64_t steps = MIN(reference->reached, plan->request.limit);
+    /* An interior's colours need its orbits. Orbits that still part fast are near no cycle yet. */
+    return plan->params.proof_program && !plan->request.channels.cycle && !reference->is_cut &&
+           !reference->count && program_reference_timescale(reference, steps) <= steps / 4 &&
+           program_view_is_interior(&plan->params, plan_period_view(plan).reach, steps);
+}
+
+/* A view that has a period map, or is all interior, needs no more of its reference. So it looks for
+ * those each time that the reference has doubled. */
 static bool grow_program_reference(struct plan *plan, struct program_reference *reference,
                                    struct progress *progress, struct error *error)
 {
     const int64_t limit = plan->request.limit;
-    do {
-        int64_t part =
-            reference->is_cut ? limit : MIN(MAX(2 * reference->reached, FIRST_PERIOD_LIMIT), limit);
-        if (!program_reference_extend(reference, part, limit, progress, error))
+    for (int64_t stage = MAX(reference->reached, FIRST_STAGE);; stage *= 2) {
+        if (!program_reference_extend(reference, reference->is_cut ? limit : MIN(stage, limit),
+                                      limit, progress, error))
             return false;
         use_program_reference(plan, reference);
         if (plan->period_map.period && !reference->is_cut)
             program_reference_cut(reference, plan->period_map.period);
-    } while (reference->reached < limit);
-    return true;
+        if ((plan->is_interior = is_all_interior(plan)) || reference->reached >= limit)
+            return true;
+    }
 }
 
 bool plan_deep_program(struct plan *plan, struct planner *planner, const struct scene *scene,

@@ -232,7 +232,7 @@ struct params {
     bool follows_period_map; /* on the CPU: all its pixels come paused, with checkpoints */
     /* For the CPU's proofs that a pixel is interior (render/cpu/invariant.h). */
     struct basin basin;
-    const struct program *proof_program; /* the formula with no derivatives, or NULL */
+    const struct program *proof_program; /* NULL for no proofs; if direct, it has no derivatives */
 };
 
 SHARED bool kernel_runs_formula_program(enum kernel kernel)

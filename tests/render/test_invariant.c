@@ -7,6 +7,11 @@
 /* An odd height puts a row on the real axis. */
 enum { WIDTH = 48, HEIGHT = 9, PIXELS = WIDTH * HEIGHT };
 
+/* Failed searches make the next ones rarer, so the share that is proved depends on a vector's
+ * width.
+ */
+enum { SOME = PIXELS / 32 };
+
 static struct engine *engines[SIMD_COUNT];
 static int engine_count;
 
@@ -31,6 +36,15 @@ static void check_proofs(const struct scene *scene, int least, int escaping)
     }
 }
 
+static struct plan plan_of(const struct scene *scene)
+{
+    struct plan plan;
+    assert_true(engine_plan(engines[0], &plan, scene,
+                            (struct plan_request){.limit = scene->iterations},
+                            &(struct progress){0}, &(struct error){0}));
+    return plan;
+}
+
 /* Just outside a cusp an orbit crawls, and draws its neighbours in, as if it were near a cycle.
  * Just inside, it takes over 17,000 steps to repeat. */
 TEST(inside_a_cusp_is_proved_and_outside_it_is_not)
@@ -45,26 +59,38 @@ TEST(inside_a_cusp_is_proved_and_outside_it_is_not)
                                            {"z^2 (|x| + iy)^2 + c", "0", "0.47247039371"},
                                            {"z^4/(2 - z) + c", "0", "0.51851851852"},
                                            {"z^2 + sin(z)/4 + c", "0", "0.14288597352"},
-                                           {"exp(z) + c", "-1", "-1"}};
+                                           {"exp(z) + c", "-1", "-1"},
+                                           {"z^2.5 + c", "0", "0.32573011399"},
+                                           {"z |z| + c", "0", "0.25"},
+                                           {"z sqrt(z) + c", "0", "0.14814814815"},
+                                           {"z^2 + tan(z)/4 + c", "0", "0.13630592017"},
+                                           {"z^2 + c - prev/8", "0", "0.31640625"},
+                                           {"z^2 + c + prev/4; z^2 + c + prev/4", "0", "0.140625"}};
     for (size_t i = 0; i < COUNT_OF(cusps); i++) {
         struct scene *scene =
             scene_make(FORMULA_TYPED, cusps[i][2], "0", "2e-7", WIDTH, HEIGHT, 17000);
         scene_set_step(scene, cusps[i][0], cusps[i][1]);
-        check_proofs(scene, PIXELS / 8, 10);
+        check_proofs(scene, SOME, 10);
         scene_destroy(scene);
     }
 }
 
-/* Of a minibrot of period 60, 1e-28 across. On the real axis these are all z^2 + c. */
+/* Of minibrots 1e-28 and 1e-20 across. On the real axis these formulas are all z^2 + c. */
 TEST(so_is_a_deep_minibrots_cusp)
 {
-    static const char *const steps[] = {"conj(z)^2 + c", "z^2 + c; conj(z)^2 + c; z^2 + c"};
+    static const struct {
+        const char *re, *radius;
+        int64_t period;
+    } cusps[] = {{"-1.900000000000006537267998551611902128915", "1.3e-33", 60},
+                 {"-1.99999999978456752999717732910176942", "1.6e-25", 18}};
+    /* The last two run as programs, and the very last is moved by 1. */
+    static const char *const steps[] = {"conj(z)^2 + c", "z^2 + c; conj(z)^2 + c; z^2 + c",
+                                        "z^2 + c; (|x + 3| - 3 + iy)^2 + c", "z^2 + 2z + c"};
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        struct scene *scene =
-            scene_make(FORMULA_TYPED, "-1.900000000000006537267998551611902128915", "0", "1.3e-33",
-                       WIDTH, HEIGHT, INT64_C(60) * 2400);
-        scene_set_step(scene, steps[i], "0");
-        check_proofs(scene, PIXELS / 8, 0);
+        struct scene *scene = scene_make(FORMULA_TYPED, cusps[i / 2].re, "0", cusps[i / 2].radius,
+                                         WIDTH, HEIGHT, cusps[i / 2].period * 2400);
+        scene_set_step(scene, steps[i], i == 3 ? "-1" : "0");
+        check_proofs(scene, SOME, 0);
         /* Real orbits never escape, but those to the right of the cusp are in no cycle. */
         struct picture picture = picture_render(engines[0], scene, 0);
         for (int x = WIDTH / 2; x < WIDTH; x++)
@@ -94,6 +120,44 @@ TEST(julia_sets_are_proved_up_to_a_cusp_and_at_depth)
         scene_set_step(scene, views[i].step, "0");
         scene_set_julia(scene, views[i].c, "0");
         check_proofs(scene, views[i].proved, views[i].escaping);
+        scene_destroy(scene);
+    }
+}
+
+TEST(so_are_the_deep_julia_sets_of_programs)
+{
+    static const char *const cusps[][2] = {{"z^2 + z + c", "-0.000001"},
+                                           {"z^2 + c - prev/8", "0.316405"}};
+    for (size_t i = 0; i < COUNT_OF(cusps); i++) {
+        struct scene *scene = scene_make(FORMULA_TYPED, "0", "0", "2", WIDTH, HEIGHT, 1000);
+        scene_set_step(scene, cusps[i][0], "0");
+        scene_set_julia(scene, cusps[i][1], "0");
+        follow_filament(engines[0], scene, 60);
+        scene->iterations = 17000;
+        assert_int_equal(plan_of(scene).kernel, KERNEL_PROGRAM_DEEP);
+        check_proofs(scene, 1, 0);
+        scene_destroy(scene);
+    }
+}
+
+TEST(a_deep_programs_reference_stops_once_its_whole_view_is_proved)
+{
+    static const struct {
+        const char *step, *re, *radius;
+        bool is_interior;
+    } views[] = {{"z^2 + z + c", "-0.000001", "1e-20", true},
+                 {"z^2 + z + c", "-0.000001", "1e-400", true},
+                 {"z^2 + c - prev/8", "0.316405", "1e-20", true},
+                 {"z^2 + z + c", "0.00000001", "1e-20", false},
+                 /* Here c is -0.000001 at the centre, and positive in part of the view. */
+                 {"z^2 + z + 1e15 (c - 1) - 0.000001", "1", "1e-21", false}};
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        struct scene *scene =
+            scene_make(FORMULA_TYPED, views[i].re, "0", views[i].radius, WIDTH, HEIGHT, 20000);
+        scene_set_step(scene, views[i].step, "0");
+        struct plan plan = plan_of(scene);
+        assert_int_equal(plan.is_interior, views[i].is_interior);
+        assert_int_equal(plan.program_reference->reached < 20000, views[i].is_interior);
         scene_destroy(scene);
     }
 }
@@ -194,6 +258,8 @@ int main(void)
         cmocka_unit_test(inside_a_cusp_is_proved_and_outside_it_is_not),
         cmocka_unit_test(so_is_a_deep_minibrots_cusp),
         cmocka_unit_test(julia_sets_are_proved_up_to_a_cusp_and_at_depth),
+        cmocka_unit_test(so_are_the_deep_julia_sets_of_programs),
+        cmocka_unit_test(a_deep_programs_reference_stops_once_its_whole_view_is_proved),
         cmocka_unit_test(an_orbit_that_will_converge_is_not_interior),
         cmocka_unit_test(a_julia_sets_interior_has_its_one_cycle_at_any_limit),
         cmocka_unit_test(a_basins_rim_falls_into_its_cycle),

@@ -1,6 +1,5 @@
 /* Cells: how far they get, and that they keep the accuracy rule. */
 #include "render/cpu/series_cache.h"
-#include "render/formula/taylor.h"
 #include "render/scene/view.h"
 #include "tests/support/checks.h"
 #include "tests/support/oracle.h"
@@ -169,58 +168,6 @@ TEST(a_cell_stops_before_any_of_its_pixels_converges)
     scene_destroy(scene);
 }
 
-/* One step of a Julia set, from the disc that fills a view of one pixel. Returns whether the model
- * claims to hold it. */
-static bool check_model(const struct scene *scene, double complex centre, double radius)
-{
-    static struct program program;
-    struct recurrence r;
-    struct error error;
-    assert_true(scene_read_formula(scene, &r, &error) &&
-                compile_direct(&program, &r, false, &error));
-    recurrence_free(&r);
-    const struct params params = {.program = &program, .bailout = 1e30};
-    struct taylor_machine m = taylor_machine_create(&params);
-    m.registers[REGISTER(BANK_Z, STREAM_VALUE)] = (struct taylor){{centre, radius}};
-    bool holds = taylor_machine_step(&m, 0);
-    struct taylor next = taylor_rescale(&m.registers[REGISTER(BANK_NEXT_Z, STREAM_VALUE)], 0);
-    for (int i = 0; holds && i < 16; i++) {
-        double complex u = cexp(PI * I * i / 8), value = 0;
-        for (int k = TAYLOR_DEGREE; k >= 0; k--)
-            value = value * u + next.terms[k];
-        struct verdict exact = oracle_at(scene, (struct point){creal(u) / 2, -cimag(u) / 2});
-        assert_near(cabs(value - CMPLX(exact.re, exact.im)), 0,
-                    taylor_error(&next) + 1e-13 * (1 + cabs(value)));
-    }
-    taylor_machine_free(&m);
-    return holds;
-}
-
-TEST(a_taylor_model_holds_its_whole_disc_or_says_that_it_cannot)
-{
-    static const char *const steps[] = {"z^9 - z", "1/z",    "sqrt(z)",        "log(z)", "exp(z)",
-                                        "sin(2z)", "cos(z)", "tan(z) + z^2.5", "z^z"};
-    enum { DISCS = 120 };
-    random_seed(3);
-    for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        int held = 0;
-        for (int round = 0; round < DISCS; round++) {
-            double radius = exp2(random_between(-6, -1));
-            double complex centre = CMPLX(random_between(-1.7, 1.7), random_between(-0.4, 0.4));
-            char words[3][32];
-            for (int k = 0; k < 3; k++)
-                snprintf(words[k], sizeof *words, "%.17g",
-                         (double[]){creal(centre), cimag(centre), radius}[k]);
-            struct scene *scene = scene_make(FORMULA_TYPED, words[0], words[1], words[2], 1, 1, 1);
-            scene_set_step(scene, steps[i], "0");
-            scene_set_julia(scene, "0", "0");
-            held += check_model(scene, centre, radius);
-            scene_destroy(scene);
-        }
-        assert_true(held > DISCS / 4);
-    }
-}
-
 TEST(pixels_from_different_cells_stop_at_the_limit_and_resume)
 {
     for (int which = 0; which < 2; which++) {
@@ -267,7 +214,6 @@ int main(void)
         cmocka_unit_test(a_hybrids_cells_change_no_sample_by_more_than_the_rule),
         cmocka_unit_test(nor_do_those_of_a_formula_that_runs_as_a_program),
         cmocka_unit_test(a_cell_stops_before_any_of_its_pixels_converges),
-        cmocka_unit_test(a_taylor_model_holds_its_whole_disc_or_says_that_it_cannot),
         cmocka_unit_test(pixels_from_different_cells_stop_at_the_limit_and_resume),
     };
     struct error error;

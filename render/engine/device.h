@@ -68,12 +68,16 @@ struct device {
     void (*destroy)(struct device *device);
 };
 
-enum piece { PIECE_BETWEEN_RUNS, PIECE_FILL, PIECE_SLICE, PIECE_COLLECT };
+struct piece {
+    enum { PIECE_BETWEEN_RUNS, PIECE_FILL, PIECE_SLICE, PIECE_COLLECT } kind;
+    size_t items;   /* that a fill took, */
+    size_t awaited; /* which waited for none but these first ones of the run */
+};
 
 /* For a benchmark that replays a run as more cores would do it. One thread does all the work, cut
  * up as for the engine's number of threads, and reports each piece as it ends. */
 struct timekeeper {
-    void (*note)(void *context, enum piece piece);
+    void (*note)(void *context, struct piece piece);
     void *context;
 };
 

@@ -122,9 +122,10 @@ bool engine_run(struct engine *engine, const struct plan *plan, const struct wor
     run.costs_before = work->costs ? allocate(work->items + 1, sizeof *run.costs_before) : NULL;
     for (size_t i = 0; work->costs && i < work->items; i++)
         run.costs_before[i + 1] = run.whole_cost += work->costs[i];
+    run.collected = work->sequels ? allocate(work->items, sizeof *run.collected) : NULL;
     size_t pieces = MAX(work->items, run.slices ? work->pixels / LEAST_SLICE : 0);
     if (run.timekeeper)
-        run.timekeeper->note(run.timekeeper->context, PIECE_BETWEEN_RUNS);
+        run.timekeeper->note(run.timekeeper->context, (struct piece){PIECE_BETWEEN_RUNS});
     engine->run = &run;
     progress_advance(progress, 0, 0);
     feeders_begin(engine->feeders, &run);
@@ -132,6 +133,7 @@ bool engine_run(struct engine *engine, const struct plan *plan, const struct wor
     feeders_end(engine->feeders);
     engine->run = NULL;
     free(run.costs_before);
+    free(run.collected);
     engine->stats.samples += run.samples;
     engine->stats.seconds_pixels += clock_seconds() - run.began;
     if (!progress_check(progress, error))

@@ -178,8 +178,12 @@ static bool feed(struct feeder *f, struct error *error)
         struct trip *trip = &f->trips[slot];
         await_trip(f, trip);
         trip->pace = pace;
-        if (!run_of(f) || !queue_fill(queue, trip, f->device, f->parcel_size))
+        if (!run_of(f) || run_is_spent(queue->run))
             return true;
+        if (!queue_fill(queue, trip, f->device, f->parcel_size)) {
+            queue_wait(queue, POLL_SECONDS); /* for an item of the pass before */
+            continue;
+        }
         trip->parcel.prove = parcel_proofs_apply(queue->run->plan) ? prove : NULL;
         trip->parcel.context = f;
         pthread_mutex_unlock(&queue->lock);

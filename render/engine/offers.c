@@ -3,13 +3,13 @@
 /* At the end of a run, a thread waits for half a slice on average. So each thread should have about
  * this many; or fewer if they are small, as each then repeats much of its neighbours' series and
  * proofs. */
-#define SLICES_PER_THREAD 24.0
+#define SLICES_PER_THREAD 48.0
 #define SMALL_SLICES_PER_THREAD 3.0
 enum { SMALL_SLICE = 700 };
 
 double full_share(int threads)
 {
-    return threads > 1 ? 2.0 / (SLICES_PER_THREAD * threads) : 1;
+    return threads > 1 ? 4.0 / (SLICES_PER_THREAD * threads) : 1;
 }
 
 int slices_for(uint32_t samples, double share, int threads)

@@ -9,6 +9,7 @@ enum { LEAST_SLICE = 64 };
 
 /* It lives with the thread that filled the batch, until every slice is done. */
 struct offer {
+    const struct plan *plan;
     struct batch batch;
     int slices, taken, done;
     double seconds; /* that those took in all */

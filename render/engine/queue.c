@@ -10,7 +10,6 @@ enum { BATCH_MAX_ITEMS = 1024 };
  * starting it again. */
 enum { TAIL_PIXELS = 8 };
 
-#define POLL_SECONDS 0.002      /* cancelling wakes nobody */
 #define PATIENCE_SECONDS 0.02   /* with a required GPU that is not ready, if someone is watching */
 #define LEAST_SLOW_SECONDS 0.05 /* a parcel that takes less is never slow */
 
@@ -25,10 +24,35 @@ static bool has_stopped(const struct run *run)
     return run->failed || progress_cancelled(run->progress);
 }
 
+bool run_is_spent(const struct run *run)
+{
+    return has_stopped(run) || run->next >= run->work->items;
+}
+
+static const struct plan *plan_of(const struct run *run, size_t item)
+{
+    return run->work->sequels ? run->work->sequels[item].plan : run->plan;
+}
+
+static bool may_begin(const struct run *run, size_t item)
+{
+    const struct sequel *sequels = run->work->sequels;
+    return item < run->work->items && !has_stopped(run) &&
+           (!sequels || sequels[item].after == item || run->collected[sequels[item].after]);
+}
+
+/* Takes the next item, if it may begin and has this plan. NULL is for any. */
+static bool claim(struct run *run, const struct plan *plan, size_t *item)
+{
+    for (*item = run->next; may_begin(run, *item) && (!plan || plan_of(run, *item) == plan);)
+        if (atomic_compare_exchange_weak(&run->next, item, *item + 1))
+            return true;
+    return false;
+}
+
 /* The share of the run that its first so many items should take. */
 static double share_of(const struct run *run, size_t items)
 {
-    items = MIN(items, run->work->items);
     return (run->costs_before ? run->costs_before[items] : (double)items) /
            fmax(run->whole_cost, DBL_MIN);
 }
@@ -71,23 +95,26 @@ static void finish(struct run *run, struct cpu_worker *worker, size_t item,
         run->work->collect(run->work->context, item, batch);
     run->samples += batch->count;
     run->finished++;
+    if (run->collected)
+        run->collected[item] = true;
 }
 
-static void note(const struct run *run, enum piece piece)
+static void note(const struct run *run, struct piece piece)
 {
     if (run->timekeeper)
         run->timekeeper->note(run->timekeeper->context, piece);
 }
 
 /* Returns the seconds that it took. */
-static double advance(struct run *run, struct cpu_worker *worker, const struct batch *batch)
+static double advance(struct run *run, struct cpu_worker *worker, const struct plan *plan,
+                      const struct batch *batch)
 {
     double began = clock_seconds();
-    cpu_advance(worker, run->plan, batch, run->progress);
+    cpu_advance(worker, plan, batch, run->progress);
     double seconds = clock_seconds() - began;
     run->cpu_nanoseconds += (uint64_t)(1e9 * seconds);
     run->cpu_samples += batch->count;
-    note(run, PIECE_SLICE);
+    note(run, (struct piece){PIECE_SLICE});
     return seconds;
 }
 
@@ -98,7 +125,7 @@ static void help(struct queue *queue, struct run *run, struct offer *offer,
     struct batch slice = offer_take(&run->offers, offer);
     slice.may_leave_stragglers = offer->batch.may_leave_stragglers;
     pthread_mutex_unlock(&queue->lock);
-    double seconds = advance(run, worker, &slice);
+    double seconds = advance(run, worker, offer->plan, &slice);
     pthread_mutex_lock(&queue->lock);
     offer->seconds += seconds;
     if (++offer->done == offer->slices && offer->slices > 1)
@@ -113,7 +140,9 @@ struct load {
     } taken[BATCH_MAX_ITEMS];
     int items;
     struct batch batch;
-    double share; /* of the run's cost */
+    const struct plan *plan;
+    double share;   /* of the run's cost */
+    size_t awaited; /* as in struct piece */
 };
 
 static void load_up(struct run *run, struct load *load, const struct batch *space)
@@ -122,11 +151,15 @@ static void load_up(struct run *run, struct load *load, const struct batch *spac
     double most = full_share(run->workers);
     load->items = 0;
     load->batch = batch_slice(space, 0, 0);
+    load->plan = NULL;
     load->share = 0;
-    for (size_t item;
-         !has_stopped(run) && load->batch.count < run->batch_size && load->share < most &&
-         load->items < BATCH_MAX_ITEMS && (item = run->next++) < work->items;
+    load->awaited = 0;
+    for (size_t item; load->batch.count < run->batch_size && load->share < most &&
+                      load->items < BATCH_MAX_ITEMS && claim(run, load->plan, &item);
          load->items++) {
+        load->plan = plan_of(run, item);
+        if (work->sequels && work->sequels[item].after != item)
+            load->awaited = MAX(load->awaited, work->sequels[item].after + 1);
         struct batch *part = &load->taken[load->items].part;
         load->taken[load->items].item = item;
         *part = batch_slice(space, load->batch.count, ITEM_MAX_PIXELS);
@@ -143,15 +176,15 @@ static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *
     pthread_mutex_unlock(&queue->lock);
     load_up(run, &load, cpu_space(worker));
     report(run);
-    note(run, PIECE_FILL);
-    struct offer offer = {load.batch,
+    note(run, (struct piece){PIECE_FILL, (size_t)load.items, load.awaited});
+    struct offer offer = {load.plan, load.batch,
                           run->slices ? slices_for(load.batch.count, load.share, run->workers) : 1};
     offer.batch.may_leave_stragglers = run->slices && cpu_pools_stragglers(run->plan) &&
                                        (offer.slices > 1 || load.batch.count > 2 * CPU_BATCH_SIZE);
     pthread_mutex_lock(&queue->lock);
     run->filling--;
-    /* Others are waiting only if there is nothing left to take. */
-    if (has_stopped(run) || run->next >= run->work->items)
+    /* Others are waiting only if there is nothing to take. */
+    if (!may_begin(run, run->next))
         pthread_cond_broadcast(&queue->changed);
     if (!load.items)
         return;
@@ -165,15 +198,17 @@ static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *
     }
     pthread_mutex_unlock(&queue->lock);
     if (offer.batch.may_leave_stragglers)
-        cpu_finish_stragglers(worker, run->plan, &load.batch, run->progress);
+        cpu_finish_stragglers(worker, load.plan, &load.batch, run->progress);
     for (int i = 0; i < load.items; i++) {
-        finish(run, worker, load.taken[i].item, &load.taken[i].part);
         if (run->work->costs)
             run->work->costs[load.taken[i].item] =
                 (float)(offer.seconds * load.taken[i].part.count / MAX(load.batch.count, 1));
+        finish(run, worker, load.taken[i].item, &load.taken[i].part);
     }
-    note(run, PIECE_COLLECT);
+    note(run, (struct piece){PIECE_COLLECT});
     pthread_mutex_lock(&queue->lock);
+    if (run->collected)
+        pthread_cond_broadcast(&queue->changed);
 }
 
 CLONED static uint32_t count_unfinished(const struct sample *samples, uint32_t count)
@@ -227,7 +262,7 @@ static uint32_t finish_item(struct run *run, const struct parcel *parcel,
     if (is_back && !is_whole && !run->failed)
         cpu_complete(worker, run->plan, &batch, run->progress);
     else if (left && !run->failed)
-        advance(run, worker, &batch);
+        advance(run, worker, plan_of(run, item->number), &batch);
     finish(run, worker, item->number, &batch);
     return item->count - left;
 }
@@ -260,7 +295,7 @@ bool queue_fill(struct queue *queue, struct trip *trip, struct device *device, u
     struct run *run = queue->run;
     const struct work *work = run->work;
     struct parcel *parcel = &trip->parcel;
-    if (has_stopped(run) || run->next >= work->items)
+    if (!may_begin(run, run->next))
         return false;
     run->filling++;
     pthread_mutex_unlock(&queue->lock);
@@ -271,20 +306,19 @@ bool queue_fill(struct queue *queue, struct trip *trip, struct device *device, u
     parcel->tail = queue->gpu_required ? 0 : TAIL_PIXELS * (uint32_t)run->workers;
     uint32_t filled = 0;
     bool has_room = true;
-    for (size_t number;
-         has_room && parcel->count < samples && (number = run->next++) < work->items;) {
+    for (size_t number; has_room && parcel->count < samples && claim(run, NULL, &number);) {
         struct parcel_item *item = &parcel->items[parcel->item_count++];
         *item = (struct parcel_item){number};
-        if (work->costs)
-            work->costs[number] = 0;
         if (work->fill) {
             item->batch = batch_slice(&trip->space, filled, ITEM_MAX_PIXELS);
             filled += fill(run, number, &item->batch);
         } else {
             item->lattice = work->lattice(work->context, number);
         }
+        if (work->costs)
+            work->costs[number] = 0;
         has_room = device->pack(device, parcel) && parcel->item_count < PARCEL_MAX_ITEMS &&
-                   filled + ITEM_MAX_PIXELS <= PARCEL_MAX_SAMPLES && !has_stopped(run);
+                   filled + ITEM_MAX_PIXELS <= PARCEL_MAX_SAMPLES;
     }
     report(run);
     pthread_mutex_lock(&queue->lock);
@@ -363,9 +397,9 @@ void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
     for (;;) {
         double cpu_pace = 1e-9 * (double)run->cpu_nanoseconds / fmax((double)run->cpu_samples, 1);
         struct outlook o = look_out(queue, run, cpu_pace);
-        bool is_empty = has_stopped(run) || run->next >= run->work->items;
-        bool takes = !is_empty && cpu_should_take(queue, run, cpu_pace, o.gpu_rate);
-        if (o.due || (o.overdue && is_empty && !queue->gpu_required)) {
+        bool is_empty = run_is_spent(run), is_ready = may_begin(run, run->next);
+        bool takes = is_ready && cpu_should_take(queue, run, cpu_pace, o.gpu_rate);
+        if (o.due || (o.overdue && !is_ready && !queue->gpu_required)) {
             queue_take_from(queue, o.due ? o.due : o.overdue, worker);
         } else if (run->offers && (!takes || run->work->costs)) {
             /* A dear item may hide a very slow slice, which must not be left to the end. */

@@ -11,6 +11,8 @@
 
 #include <pthread.h>
 
+#define POLL_SECONDS 0.002 /* cancelling wakes nobody */
+
 /* A parcel on its round trip. */
 struct trip {
     enum { TRIP_RUNNING, TRIP_BACK, TRIP_ABANDONED } state;
@@ -36,6 +38,7 @@ struct run {
     const struct timekeeper *timekeeper;
     double began;
     atomic_size_t next, finished; /* items */
+    atomic_bool *collected;       /* by item, if they have sequels */
     _Atomic uint64_t samples, cpu_nanoseconds, cpu_samples;
     atomic_bool failed;
     struct error failure; /* written by the thread that set that */
@@ -62,9 +65,12 @@ struct queue {
 void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker);
 void run_fail(struct run *run, const struct error *error);
 
+/* Whether no more of its items will be begun. */
+bool run_is_spent(const struct run *run);
+
 /* These are for a feeder. They are called with the lock held, and let go of it while they work. */
 
-/* Fills a trip with about this many samples. False if there are none to be had. */
+/* Fills a trip with about this many samples. False if there are none to be had just now. */
 bool queue_fill(struct queue *queue, struct trip *trip, struct device *device, uint32_t samples);
 /* Finishes one item of a trip. */
 void queue_take_from(struct queue *queue, struct trip *trip, struct cpu_worker *worker);

@@ -3,6 +3,8 @@
 
 #include "render/kernel/contract.h"
 
+struct plan;
+
 enum { ITEM_MAX_PIXELS = 1 << 16, LATTICE_SIDE = 64 };
 
 /* A rectangle of fresh samples, by rows, with oversample x oversample to a pixel. A GPU makes such
@@ -12,6 +14,13 @@ struct lattice {
     int columns, rows;   /* of samples; at most LATTICE_SIDE */
     int oversample;
     int direction; /* 1 if each row of pixels is below the one before, and -1 if above */
+};
+
+/* What lets one run hold several passes over a picture, so that they overlap. */
+struct sequel {
+    size_t after; /* the earlier item that must be collected first; or itself, for none */
+    /* In place of the run's. A GPU takes no note of it, so only its cells may differ. */
+    const struct plan *plan;
 };
 
 /* Items are begun in order; the functions run on any thread, for different items at once. */
@@ -33,6 +42,7 @@ struct work {
      * dear one is cut into slices for idle threads. The run leaves here the seconds that the CPU
      * took, or 0. */
     float *costs;
+    const struct sequel *sequels; /* by item, or NULL */
 };
 
 /* Fills a batch with an item of either kind, and returns its count. */

@@ -9,12 +9,17 @@
 /* For views that are not on show. One at 4K has about 300 MB. */
 #define SPARE_TILE_BYTES ((size_t)CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30))
 #define PATIENCE_SECONDS 0.05 /* before a picture is shown with its limit unsettled */
+#define LEAST_COST 1e-9F      /* of a tile that a GPU did, which is not timed */
 #define GLIMPSE_SECONDS 0.05  /* three frames */
 
 /* Before the picture is sharp, the limit is raised only if that takes no more than these steps in
  * all, or if it changes so much that the picture would be little without it. */
 #define AFFORDABLE_STEPS 1e9
 #define ESSENTIAL_CHANGE 0.125
+
+enum { LEAST_SURVEY_SIDE = 4 };
+enum { MOST_PASSES = 5 }; /* at once: from the coarsest survey to every pixel */
+_Static_assert(LEAST_SURVEY_SIDE << MOST_PASSES == TILE_SIDE, "each doubles the side");
 
 struct refiner {
     struct engine *engine;
@@ -23,7 +28,6 @@ struct refiner {
     const struct request *request;
     struct tile_cache cache;
     struct cover cover;
-    struct plan plan;
     int64_t limit; /* that every tile in view has reached, or is on its way to */
     /* Its limit is the one on show, which tiles from earlier views may already have reached. */
     struct survey survey;
@@ -32,13 +36,17 @@ struct refiner {
     double began;
     _Atomic uint64_t computed;
 
-    /* The pass in hand. */
+    /* The passes in hand, which overlap: a turn for each tile in each. */
     struct turn {
-        int index;   /* in the cover */
-        double rank; /* the lowest goes first */
+        int index; /* in the cover */
+        int side;
+        double rank; /* within a pass, the lowest goes first */
     } * turns;
+    struct sequel *sequels;
+    float *costs;
     size_t turn_count;
-    int side;
+    struct plan plans[MOST_PASSES];
+    int side; /* of the last */
     bool show_each;
 };
 
@@ -75,11 +83,22 @@ static struct point origin_of(const struct refiner *r, const struct tile *tile)
         (double)(tile->row * TILE_SIDE - r->cover.top) + 0.5 - scene->height / 2.0};
 }
 
+/* How many times as many samples a finer grid has. */
+static float growth(int side, int finer)
+{
+    return (float)(finer * finer) / (float)(side * side);
+}
+
 static uint32_t fill_turn(void *context, size_t item, const struct batch *batch)
 {
     struct refiner *r = context;
-    struct tile *tile = r->cover.tiles[r->turns[item].index];
-    uint32_t count = tile_fill(tile, r->side, origin_of(r, tile), &r->plan, batch);
+    const struct turn *turn = &r->turns[item];
+    const size_t before = r->sequels[item].after;
+    if (before != item) /* which tells more of its cost than the survey did */
+        r->costs[item] =
+            (r->costs[before] + LEAST_COST) * growth(r->turns[before].side, turn->side);
+    struct tile *tile = r->cover.tiles[turn->index];
+    uint32_t count = tile_fill(tile, turn->side, origin_of(r, tile), r->sequels[item].plan, batch);
     r->computed += count;
     return count;
 }
@@ -87,11 +106,11 @@ static uint32_t fill_turn(void *context, size_t item, const struct batch *batch)
 static void collect_turn(void *context, size_t item, const struct batch *batch)
 {
     struct refiner *r = context;
-    int index = r->turns[item].index;
-    struct tile *tile = r->cover.tiles[index];
-    tile_collect(tile, r->side, origin_of(r, tile), &r->plan, batch);
+    const struct turn *turn = &r->turns[item];
+    struct tile *tile = r->cover.tiles[turn->index];
+    tile_collect(tile, turn->side, origin_of(r, tile), r->sequels[item].plan, batch);
     if (r->show_each)
-        r->audience.show_tile(r->audience.context, index, tile_image(tile, r->survey.limit));
+        r->audience.show_tile(r->audience.context, turn->index, tile_image(tile, r->survey.limit));
 }
 
 static int compare_turns(const void *a, const void *b)
@@ -109,55 +128,86 @@ static struct plan_request plan_request_of(const struct refiner *r)
     return request;
 }
 
-/* Runs the pass in hand, expecting each tile to cost in proportion to what it has so far; or if the
- * pass is `deeper`, to its open pixels. */
-static bool run_turns(struct refiner *r, bool deeper)
+/* Adds a turn for each tile that needs this side. `latest` has each tile's last turn, or SIZE_MAX.
+ */
+static void add_pass(struct refiner *r, int side, const struct plan *plan, size_t *latest)
 {
-    float *costs = allocate(r->turn_count, sizeof *costs);
-    for (size_t i = 0; i < r->turn_count; i++) {
-        const struct tile *tile = r->cover.tiles[r->turns[i].index];
-        costs[i] = deeper ? (float)tile->unfinished + 1 : tile->seconds + 1e-9F;
-    }
-    struct work work = {
-        r->turn_count, r->turn_count * (uint64_t)(r->side * r->side), r, fill_turn, collect_turn,
-        .costs = costs};
-    bool done = engine_run(r->engine, &r->plan, &work, r->progress, &r->error);
-    for (size_t i = 0; done && i < r->turn_count; i++)
-        r->cover.tiles[r->turns[i].index]->seconds += costs[i];
-    free(costs);
-    return done;
-}
-
-/* Brings every tile of the view to this side and the limit in hand. With `show_each`, each tile
- * goes into the snapshot on show as it is finished, so that snapshot must be of this view. */
-static bool pass(struct refiner *r, int side, bool show_each)
-{
-    r->turn_count = 0;
-    r->side = side;
-    r->show_each = show_each;
+    const size_t first = r->turn_count;
     for (int i = 0; i < r->cover.columns * r->cover.rows; i++) {
         struct point origin = origin_of(r, r->cover.tiles[i]), focus = r->request->focus;
         double distance =
             hypot(origin.x + TILE_SIDE / 2.0 - focus.x, origin.y + TILE_SIDE / 2.0 - focus.y);
+        const struct image *work = r->cover.tiles[i]->plain.work;
+        if (latest[i] != SIZE_MAX && work && work->side >= side) /* that turn brings it this far */
+            continue;
         /* Nobody waits for one tile's antialiasing, and all are done soonest if the dear go first.
          */
         if (tile_needs(r->cover.tiles[i], side, r->limit))
             r->turns[r->turn_count++] =
-                (struct turn){i, side == FINE_SIDE ? -r->cover.tiles[i]->seconds : distance};
+                (struct turn){i, side, side == FINE_SIDE ? -r->cover.tiles[i]->seconds : distance};
     }
+    qsort(r->turns + first, r->turn_count - first, sizeof *r->turns, compare_turns);
+    for (size_t i = first; i < r->turn_count; i++) {
+        size_t *last = &latest[r->turns[i].index];
+        r->sequels[i] = (struct sequel){MIN(*last, i), plan};
+        *last = i;
+    }
+    r->side = side;
+}
+
+/* It expects a tile to cost in proportion to what it has so far; or if the pass only deepens, to
+ * its open pixels. */
+static bool run_turns(struct refiner *r)
+{
+    const struct image *known = r->cover.tiles[r->turns[0].index]->plain.whole;
+    const bool deepens = known && known->side >= r->side;
+    struct work work = {r->turn_count,           .context = r,      .fill = fill_turn,
+                        .collect = collect_turn, .costs = r->costs, .sequels = r->sequels};
+    for (size_t i = 0; i < r->turn_count; i++) {
+        const struct turn *turn = &r->turns[i];
+        const struct tile *tile = r->cover.tiles[turn->index];
+        const int side = tile->plain.whole ? MIN(tile->plain.whole->side, turn->side) : turn->side;
+        r->costs[i] = deepens ? (float)tile->unfinished + 1
+                              : (tile->seconds + LEAST_COST) * growth(side, turn->side);
+        work.pixels += (uint64_t)(turn->side * turn->side);
+    }
+    bool done = engine_run(r->engine, r->plans, &work, r->progress, &r->error);
+    for (size_t i = 0; done && i < r->turn_count; i++)
+        r->cover.tiles[r->turns[i].index]->seconds += r->costs[i];
+    return done;
+}
+
+/* Brings every tile of the view to each of these sides in turn, at the limit in hand. With
+ * `show_each`, each tile goes into the snapshot on show as it is finished, so that snapshot must be
+ * of this view. */
+static bool run_passes(struct refiner *r, const int *sides, int count, bool show_each)
+{
+    const size_t tiles = (size_t)r->cover.columns * (size_t)r->cover.rows;
+    size_t *latest = memset(reallocate(NULL, tiles, sizeof *latest), 0xff, tiles * sizeof *latest);
+    r->turn_count = 0;
+    r->show_each = show_each;
+    for (int i = 0; i < count; i++)
+        add_pass(r, sides[i], &r->plans[i], latest);
+    free(latest);
     if (!r->turn_count) /* then it needs no reference orbit either */
         return progress_check(r->progress, &r->error);
 
-    qsort(r->turns, r->turn_count, sizeof *r->turns, compare_turns);
-    if (!engine_plan(r->engine, &r->plan, &r->request->scene, plan_request_of(r), r->progress,
+    if (!engine_plan(r->engine, r->plans, &r->request->scene, plan_request_of(r), r->progress,
                      &r->error))
         return false;
     struct point first = origin_of(r, r->cover.tiles[0]);
-    if (side >= CELL_SAMPLES)
-        plan_use_series(&r->plan, (struct point){first.x - 0.5, first.y - 0.5},
-                        TILE_SIDE * CELL_SAMPLES / side);
-    const struct image *known = r->cover.tiles[r->turns[0].index]->plain.whole;
-    return run_turns(r, known && known->side >= side);
+    for (int i = count - 1; i >= 0; i--) {
+        r->plans[i] = r->plans[0];
+        if (sides[i] >= CELL_SAMPLES)
+            plan_use_series(&r->plans[i], (struct point){first.x - 0.5, first.y - 0.5},
+                            TILE_SIDE * CELL_SAMPLES / sides[i]);
+    }
+    return run_turns(r);
+}
+
+static bool pass(struct refiner *r, int side, bool show_each)
+{
+    return run_passes(r, &side, 1, show_each);
 }
 
 /* Reads the tone from the samples in view on a grid of this side, and keeps them. */
@@ -259,7 +309,7 @@ static double pass_seconds(const struct refiner *r, int side)
             continue;
         if (tile->seconds == 0) /* a GPU did it all */
             return INFINITY;
-        seconds += tile->seconds * pow((double)side / tile->plain.whole->side, 2);
+        seconds += tile->seconds * growth(tile->plain.whole->side, side);
     }
     return seconds / engine_threads(r->engine);
 }
@@ -267,17 +317,13 @@ static double pass_seconds(const struct refiner *r, int side)
 static bool sharpen(struct refiner *r, int survey_side)
 {
     show(r, PHASE_REFINING);
-    for (int side = 2 * survey_side; side <= TILE_SIDE; side *= 2) {
-        /* Threads idle at the end of each pass, so one that would hardly be seen is left out. */
-        if (side < TILE_SIDE && pass_seconds(r, 2 * side) < GLIMPSE_SECONDS)
-            continue;
-        /* Each pass has four times the samples of the one before. */
-        double whole = pow((double)side / TILE_SIDE, 2);
-        progress_scope(r->progress, "rendering", whole / 4, whole);
-        if (!pass(r, side, true))
-            return false;
-    }
-    return true;
+    int sides[MOST_PASSES], count = 0;
+    /* One that would hardly be seen is left out. */
+    for (int side = 2 * survey_side; side <= TILE_SIDE; side *= 2)
+        if (side == TILE_SIDE || pass_seconds(r, 2 * side) >= GLIMPSE_SECONDS)
+            sides[count++] = side;
+    progress_scope(r->progress, "rendering", 0, 1);
+    return run_passes(r, sides, count, true);
 }
 
 /* Carries the open pixels on to a higher limit, in place. Progress is shown towards `goal`. */
@@ -326,7 +372,8 @@ static bool deepen(struct refiner *r, int survey_side)
 static bool refine(struct refiner *r)
 {
     const struct scene *scene = &r->request->scene;
-    int survey_side = MAX(TILE_SIDE / survey_stride(scene->width, scene->height), 4);
+    int survey_side =
+        MAX(TILE_SIDE / survey_stride(scene->width, scene->height), LEAST_SURVEY_SIDE);
     if (!survey(r, survey_side) || !sharpen(r, survey_side) || !deepen(r, survey_side))
         return false;
     progress_scope(r->progress, "antialiasing", 0, 1);
@@ -344,10 +391,12 @@ void refiner_serve(struct refiner *r, const struct request *request)
     r->request = request;
     r->began = clock_seconds();
     r->computed = 0;
-    r->plan = (struct plan){0};
     r->survey.too_costly = false;
     r->cover = cache_cover(&r->cache, &r->request->scene, &r->request->needs);
-    r->turns = allocate((size_t)r->cover.columns * (size_t)r->cover.rows, sizeof *r->turns);
+    const size_t most_turns = (size_t)r->cover.columns * (size_t)r->cover.rows * MOST_PASSES;
+    r->turns = allocate(most_turns, sizeof *r->turns);
+    r->sequels = allocate(most_turns, sizeof *r->sequels);
+    r->costs = allocate(most_turns, sizeof *r->costs);
     if (refine(r))
         show(r, PHASE_FINISHED);
     else if (!progress_cancelled(r->progress))
@@ -356,6 +405,8 @@ void refiner_serve(struct refiner *r, const struct request *request)
         cache_trim(&r->cache, &r->cover, SPARE_TILE_BYTES + SPARE_TILE_BYTES / 4);
     batch_free(&r->grid);
     free(r->turns);
+    free(r->sequels);
+    free(r->costs);
     free(r->cover.tiles);
 }
 

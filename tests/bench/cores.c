@@ -10,7 +10,7 @@ enum { MOST_CORES = 64, ROUNDS = 5 };
 #define WAKING_SECONDS 50e-6 /* for a run's threads to start, and to report back */
 
 struct timed_piece {
-    enum piece piece;
+    struct piece piece;
     double seconds;
 };
 
@@ -20,7 +20,7 @@ struct record {
     double last; /* by the render thread's own clock, which its rest does not move */
 };
 
-static void note(void *context, enum piece piece)
+static void note(void *context, struct piece piece)
 {
     struct record *r = context;
     struct timespec own;
@@ -63,6 +63,8 @@ struct core {
     double free_at;
     const struct timed_piece *next, *collect; /* NULL if it has none */
     double offered_at, done_at;               /* when it was filled; when its slices end */
+    size_t first_item;                        /* of its last batch, */
+    double collected_at;                      /* which is INFINITY until it is */
 };
 
 static struct core *best_offer(struct core *cores, int count)
@@ -74,10 +76,20 @@ static struct core *best_offer(struct core *cores, int count)
     return best;
 }
 
+/* When a run's first so many items have all been collected, as far as is known. */
+static double time_of_first(const struct core *cores, int count, size_t items)
+{
+    double time = 0;
+    for (const struct core *c = cores; c < cores + count; c++)
+        time = c->first_item < items ? fmax(time, c->collected_at) : time;
+    return time;
+}
+
 /* Replays the run that begins at *piece, and moves that past it. */
 static double replay_run(const struct timed_piece **piece, const struct timed_piece *end, int count)
 {
     struct core cores[MOST_CORES] = {{0}};
+    size_t items = 0;
     for (double last = 0;;) {
         struct core *c = cores;
         for (int i = 1; i < count; i++)
@@ -85,18 +97,24 @@ static double replay_run(const struct timed_piece **piece, const struct timed_pi
         if (isinf(c->free_at))
             return last;
         struct core *owner = c->next != c->collect ? c : best_offer(cores, count);
+        const bool has_more = *piece < end && (*piece)->piece.kind == PIECE_FILL;
         if (c->collect && c->next == c->collect && (c->done_at <= c->free_at || !owner)) {
-            c->free_at = fmax(c->free_at, c->done_at) + c->collect->seconds;
+            c->collected_at = c->free_at = fmax(c->free_at, c->done_at) + c->collect->seconds;
             c->next = c->collect = NULL;
-        } else if (!c->collect && !(owner && owner->offered_at <= c->free_at) && *piece < end &&
-                   (*piece)->piece == PIECE_FILL) {
+        } else if (!c->collect && !(owner && owner->offered_at <= c->free_at) && has_more &&
+                   time_of_first(cores, count, (*piece)->piece.awaited) <= c->free_at) {
+            c->first_item = items;
+            c->collected_at = INFINITY;
+            items += (*piece)->piece.items;
             c->offered_at = c->done_at = c->free_at += (*piece)->seconds;
-            for (c->next = ++*piece; (*piece)->piece == PIECE_SLICE;)
+            for (c->next = ++*piece; (*piece)->piece.kind == PIECE_SLICE;)
                 ++*piece;
             c->collect = (*piece)++;
         } else if (owner) {
             c->free_at = fmax(c->free_at, owner->offered_at) + owner->next++->seconds;
             owner->done_at = fmax(owner->done_at, c->free_at);
+        } else if (has_more) {
+            c->free_at += WAKING_SECONDS;
         } else {
             last = fmax(last, c->free_at);
             c->free_at = INFINITY;

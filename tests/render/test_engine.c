@@ -74,7 +74,7 @@ TEST(the_slices_of_an_offer_cover_it_once)
     struct batch batch = batch_create(ITEM_MAX_PIXELS);
     for (int round = 0; round < 200; round++) {
         uint32_t count = 1 + (uint32_t)random_below(ITEM_MAX_PIXELS), covered = 0;
-        struct offer offer = {batch_slice(&batch, 0, count),
+        struct offer offer = {NULL, batch_slice(&batch, 0, count),
                               slices_for(count, random_between(0, 1), 1 + random_below(64))};
         struct offer *list = NULL;
         for (offer_post(&list, &offer); list;) {
@@ -88,6 +88,55 @@ TEST(the_slices_of_an_offer_cover_it_once)
     /* A tile that is half of a run keeps 32 threads busy. */
     assert_in_range(slices_for(128 * 128, 0.5, 32), 32, 256);
     batch_free(&batch);
+}
+
+/* Two passes over the same tiles, whose items have no pixels. */
+enum { TILES = 6 };
+
+struct passes {
+    atomic_bool is_collected[2 * TILES];
+    atomic_bool was_early, overlapped;
+};
+
+static uint32_t begin_item(void *context, size_t item, const struct batch *batch)
+{
+    struct passes *p = context;
+    (void)batch;
+    if (item >= TILES && !p->is_collected[item - TILES])
+        p->was_early = true;
+    return 0;
+}
+
+/* The first pass's last item is not done until the second pass has reached the tile before. */
+static void end_item(void *context, size_t item, const struct batch *batch)
+{
+    struct passes *p = context;
+    (void)batch;
+    for (double until = clock_seconds() + 20; item == TILES - 1 && clock_seconds() < until;)
+        if ((p->overlapped = p->is_collected[2 * TILES - 2]))
+            break;
+    p->is_collected[item] = true;
+}
+
+TEST(passes_overlap_but_a_tiles_own_keep_their_order)
+{
+    struct error error;
+    struct progress progress = {0};
+    struct engine *engine = engine_create(&(struct engine_options){.threads = 3}, &error);
+    struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "0", "1", 8, 8, 10);
+    struct plan plan;
+    assert_true(
+        engine_plan(engine, &plan, scene, (struct plan_request){.limit = 10}, &progress, &error));
+    struct sequel sequels[2 * TILES];
+    for (size_t i = 0; i < COUNT_OF(sequels); i++)
+        sequels[i] = (struct sequel){i % TILES, &plan};
+    struct passes passes = {0};
+    struct work work = {COUNT_OF(sequels), COUNT_OF(sequels), &passes,
+                        begin_item,        end_item,          .sequels = sequels};
+    assert_true(engine_run(engine, &plan, &work, &progress, &error));
+    assert_true(passes.overlapped && !passes.was_early && passes.is_collected[2 * TILES - 1]);
+    scene_destroy(scene);
+    engine_destroy(engine);
 }
 
 TEST(rows_are_mirrored_only_where_they_really_mirror)
@@ -258,6 +307,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(counts_are_the_same_however_the_work_is_shared),
         cmocka_unit_test(the_slices_of_an_offer_cover_it_once),
+        cmocka_unit_test(passes_overlap_but_a_tiles_own_keep_their_order),
         cmocka_unit_test(rows_are_mirrored_only_where_they_really_mirror),
         cmocka_unit_test(mirrored_samples_are_those_of_their_own_points),
         cmocka_unit_test(the_automatic_limit_leaves_no_blob),

@@ -147,17 +147,18 @@ void bench_cores(const char *deep)
         struct location location;
         bench_load(&location, places[i], "size", "1280x720", NULL);
         free(record_view(&location.scene, 1).pieces);
-        double whole[ROUNDS], sharp[ROUNDS];
-        for (int round = 0; round < ROUNDS; round++) {
-            struct span one = replay(record_view(&location.scene, 1), 1);
-            struct span many = replay(record_view(&location.scene, 32), 32);
-            whole[round] = one.whole / many.whole;
-            sharp[round] = one.sharp / many.sharp;
+        /* Noise only adds time, so each is taken at its best. */
+        struct span one = {INFINITY, INFINITY}, many = one;
+        for (int round = 0; round < 2 * ROUNDS; round++) {
+            const int cores = round % 2 ? 32 : 1;
+            struct span span = replay(record_view(&location.scene, cores), cores),
+                        *best = round % 2 ? &many : &one;
+            *best = (struct span){fmin(best->whole, span.whole), fmin(best->sharp, span.sharp)};
         }
         char line[96];
         snprintf(line, sizeof line, "%s at 1280x720, simulated on 32 cores", places[i]);
-        bench_report(line, bench_median(whole, ROUNDS), "times", "24");
-        bench_report("the same, before antialiasing", bench_median(sharp, ROUNDS), "times", "");
+        bench_report(line, one.whole / many.whole, "times", "24");
+        bench_report("the same, before antialiasing", one.sharp / many.sharp, "times", "");
         location_free(&location);
     }
 }

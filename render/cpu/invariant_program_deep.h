@@ -14,6 +14,12 @@
  */
 #define CLOSE_PASS 0x1p-8
 
+enum {
+    MOVES_BEFORE_PROOFS = 1024,
+    MOVES_PER_SEARCH_MOVE = 32, /* or steps of the reference, for a whole view */
+    MOST_SEARCH_MOVES = 4096    /* so that it stops soon when told */
+};
+
 struct deep_search {
     const struct params *params;
     struct expander expander;
@@ -184,4 +190,44 @@ KERNEL_APART unsigned deep_search_run(struct deep_search *s, int64_t most, int64
         }
     }
     return proved;
+}
+
+/* Tries those of these lanes of vector v that are at the same row as the first. It takes them from
+ * *lanes, and returns the ones that it proved. */
+KERNEL unsigned deep_block_search(struct deep_block *b, const struct params *params, int v,
+                                  unsigned *lanes, int64_t most)
+{
+    const struct deep_lane *each = &b->lanes[v * LANES];
+    struct deep_search s;
+    deep_search_begin(&s, params,
+                      expansion_of(scaled_in_units(b->pixel_bank[STREAM_VALUE][v], real_of(0))));
+    s.lane = each[__builtin_ctz(*lanes)];
+    s.lanes = 0;
+    EACH_BIT (lane, *lanes)
+        s.lanes |= (unsigned)(each[lane].row == s.lane.row) << lane;
+    *lanes &= ~s.lanes;
+    s.deltas[0] = deep_block_read_plain(b, REGISTER(BANK_Z, STREAM_VALUE), v);
+    s.deltas[1] = params->program->uses_prev
+                      ? deep_block_read_plain(b, REGISTER(BANK_PREV, STREAM_VALUE), v)
+                      : cplx_of(0, 0);
+    return deep_search_run(&s, most, params->limit);
+}
+
+/* For each time that the block's moves have doubled. */
+KERNEL_APART void deep_block_prove(struct deep_block *b, const struct params *params,
+                                   const struct batch *batch, int64_t moves,
+                                   struct search_odds *odds, const struct progress *progress)
+{
+    struct machine *m = &b->floatexp.machine;
+    const int64_t most = MIN(moves / MOVES_PER_SEARCH_MOVE, MOST_SEARCH_MOVES);
+    for (int v = 0; v < MACHINE_VECTORS && moves >= MOVES_BEFORE_PROOFS; v++)
+        for (unsigned lanes = lanes_in(m->live, v);
+             lanes && search_is_due(odds) && !progress_cancelled(progress);) {
+            unsigned proved = deep_block_search(b, params, v, &lanes, most);
+            search_odds_note(odds, proved);
+            EACH_BIT (lane, proved)
+                batch->samples[b->lanes[v * LANES + (int)lane].pixel] =
+                    sample_without_count(SAMPLE_INTERIOR);
+            m->live &= ~((lane_set)proved << v * LANES);
+        }
 }

@@ -8,9 +8,6 @@
 #include "render/cpu/native_round.h"
 #include "render/cpu/program_start.h"
 
-/* For a deep block's proofs. The last keeps one short enough to be cancelled. */
-enum { MOVES_BEFORE_PROOFS = 1024, MOVES_PER_SEARCH_MOVE = 32, MOST_SEARCH_MOVES = 4096 };
-
 struct direct_scratch {
     struct direct_block block;
     struct trail trail;
@@ -88,36 +85,6 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
     subnormals_restore(mode);
 }
 
-/* Tries to prove those of each vector's lanes that are at the same row as its first. */
-KERNEL_APART void deep_block_prove(struct deep_block *b, const struct params *params,
-                                   const struct batch *batch, int64_t most,
-                                   struct search_odds *odds)
-{
-    struct machine *m = &b->floatexp.machine;
-    for (int v = 0; v < MACHINE_VECTORS; v++) {
-        const unsigned live = lanes_in(m->live, v);
-        if (!live || !search_is_due(odds))
-            continue;
-        const struct deep_lane *lanes = &b->lanes[v * LANES];
-        struct deep_search s;
-        deep_search_begin(
-            &s, params, expansion_of(scaled_in_units(b->pixel_bank[STREAM_VALUE][v], real_of(0))));
-        s.lane = lanes[__builtin_ctz(live)];
-        s.lanes = 0;
-        EACH_BIT (lane, live)
-            s.lanes |= (unsigned)(lanes[lane].row == s.lane.row) << lane;
-        for (int bank = BANK_Z; bank <= BANK_PREV; bank++)
-            s.deltas[bank] = bank == BANK_Z || params->program->uses_prev
-                                 ? deep_block_read_plain(b, REGISTER(bank, STREAM_VALUE), v)
-                                 : cplx_of(0, 0);
-        unsigned proved = deep_search_run(&s, most, params->limit);
-        search_odds_note(odds, proved);
-        EACH_BIT (lane, proved)
-            batch->samples[lanes[lane].pixel] = sample_without_count(SAMPLE_INTERIOR);
-        m->live &= ~((lane_set)proved << v * LANES);
-    }
-}
-
 KERNEL void program_deep_kernel(const struct params *params, const struct batch *batch,
                                 struct deep_scratch *scratch, struct progress *progress)
 {
@@ -141,9 +108,8 @@ KERNEL void program_deep_kernel(const struct params *params, const struct batch 
                 progress_note_steps(progress, block->lanes[first_lane(m->live)].steps,
                                     params->limit);
             deep_block_move(block, params, batch);
-            if (moves >= MOVES_BEFORE_PROOFS && (moves & (moves - 1)) == 0 && params->proof_program)
-                deep_block_prove(block, params, batch,
-                                 MIN(moves / MOVES_PER_SEARCH_MOVE, MOST_SEARCH_MOVES), &odds);
+            if ((moves & (moves - 1)) == 0 && params->proof_program)
+                deep_block_prove(block, params, batch, moves, &odds, progress);
         }
     }
     subnormals_restore(mode);

@@ -6,12 +6,10 @@
 #include "render/cpu/invariant_program_deep.h"
 #include "render/cpu/program_proofs.h"
 
-enum { STEPS_PER_MOVE = 32, MOST_MOVES = 4096 };
-
 /* It follows the centre's orbit, with the other pixels as its error. */
 bool program_view_is_interior(const struct params *params, double reach, int64_t steps)
 {
-    const int64_t most = MIN(steps / STEPS_PER_MOVE, MOST_MOVES);
+    const int64_t most = MIN(steps / MOVES_PER_SEARCH_MOVE, MOST_SEARCH_MOVES);
     const double unit = power_of_two(params->exponent);
     struct expansion offset =
         expansion_of(cplx_of(params->origin[0] * unit, params->origin[1] * unit));

@@ -122,3 +122,13 @@ KERNEL void search_odds_note(struct search_odds *odds, bool found)
     const int most = 31;
     *odds = (struct search_odds){0, found ? 0 : MIN(2 * odds->to_pass + 1, most)};
 }
+
+/* For kernels whose pixels are of any age. One that fails young may well succeed when older. */
+struct odds_by_age {
+    struct search_odds by_doublings[64];
+};
+
+KERNEL struct search_odds *odds_at(struct odds_by_age *odds, int64_t steps)
+{
+    return &odds->by_doublings[63 - __builtin_clzll((uint64_t)steps)];
+}

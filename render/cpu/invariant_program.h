@@ -51,7 +51,7 @@ KERNEL_APART unsigned program_invariants_seek(const struct params *params, cplx 
 
 /* Every ROUNDS_PER_LOOK rounds: tries each vector whose oldest pixel has doubled its steps. */
 KERNEL void direct_block_prove(struct direct_block *b, const struct params *params,
-                               const struct batch *batch, struct search_odds *odds)
+                               const struct batch *batch, struct odds_by_age *odds)
 {
     struct machine *m = &b->machine;
     for (int v = 0; v < MACHINE_VECTORS; v++) {
@@ -59,7 +59,8 @@ KERNEL void direct_block_prove(struct direct_block *b, const struct params *para
         EACH_BIT (lane, lanes_in(m->live, v))
             steps = MAX(steps, (int64_t)b->steps[v][lane]);
         if (steps < STEPS_BEFORE_PROOFS ||
-            !save_is_due(steps - ROUNDS_PER_LOOK * b->round_steps, steps) || !search_is_due(odds))
+            !save_is_due(steps - ROUNDS_PER_LOOK * b->round_steps, steps) ||
+            !search_is_due(odds_at(odds, steps)))
             continue;
         cplx iterates[2] = {machine_register(m, REGISTER(BANK_Z, STREAM_VALUE))[v], cplx_of(0, 0)};
         if (m->program->uses_prev)
@@ -67,7 +68,7 @@ KERNEL void direct_block_prove(struct direct_block *b, const struct params *para
         unsigned proved = program_invariants_seek(
             params, iterates, machine_register(m, REGISTER(BANK_PIXEL, STREAM_VALUE))[v],
             lanes_in(m->live, v), MIN(steps / STEPS_PER_SEARCH_STEP, PROVER_MOST_MOVES));
-        search_odds_note(odds, proved);
+        search_odds_note(odds_at(odds, steps), proved);
         EACH_BIT (lane, proved)
             batch->samples[b->pixels[v * LANES + (int)lane]] =
                 sample_without_count(SAMPLE_INTERIOR);

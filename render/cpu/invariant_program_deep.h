@@ -216,10 +216,11 @@ KERNEL unsigned deep_block_search(struct deep_block *b, const struct params *par
 /* For each time that the block's moves have doubled. */
 KERNEL_APART void deep_block_prove(struct deep_block *b, const struct params *params,
                                    const struct batch *batch, int64_t moves,
-                                   struct search_odds *odds, const struct progress *progress)
+                                   struct odds_by_age *all_odds, const struct progress *progress)
 {
     struct machine *m = &b->floatexp.machine;
     const int64_t most = MIN(moves / MOVES_PER_SEARCH_MOVE, MOST_SEARCH_MOVES);
+    struct search_odds *odds = odds_at(all_odds, moves);
     for (int v = 0; v < MACHINE_VECTORS && moves >= MOVES_BEFORE_PROOFS; v++)
         for (unsigned lanes = lanes_in(m->live, v);
              lanes && search_is_due(odds) && !progress_cancelled(progress);) {

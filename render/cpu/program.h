@@ -55,7 +55,7 @@ KERNEL void program_direct_kernel(const struct params *shared, const struct batc
     direct_block_begin(block, &params);
     series_cache_begin(&scratch->cells, shared, progress);
     uint32_t pixel = next_open(&params, batch, 0);
-    struct search_odds odds = {0};
+    struct odds_by_age odds = {0};
     for (unsigned rounds = 1; m->live || pixel < batch->count; rounds++) {
         lane_set fresh = 0;
         for (lane_set idle = lanes_to_fill(m->live); idle && pixel < batch->count;
@@ -93,7 +93,7 @@ KERNEL void program_deep_kernel(const struct params *params, const struct batch 
     unsigned mode = subnormals_flush();
     deep_block_begin(block, params);
     series_cache_begin(&scratch->cells, params, progress);
-    struct search_odds odds = {0};
+    struct odds_by_age odds = {0};
     /* Neighbours take much the same moves, so a block is run to its end, and not refilled. */
     for (uint32_t pixel = next_open(params, batch, 0);
          pixel < batch->count && !progress_cancelled(progress);) {

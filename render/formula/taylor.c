@@ -2,6 +2,7 @@
 
 #include "render/base/base.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* A model whose size is within this many bits of 1 keeps its units. A product of two then fits. */
@@ -269,6 +270,7 @@ static struct taylor operate(struct taylor_machine *m, struct instruction i,
     case OP_CONSTANT:
         return taylor_constant(m->params->program->constants[i.immediate]);
     case OP_COLUMN:
+        assert(row);
         return taylor_constant(row[i.immediate]);
     default: /* of those that are not analytic, only a deep pixel's own tests have any */
         return i.operation == OP_FOLD && i.immediate == FOLD_NEGATE ? scale(a, -1) : unknown;

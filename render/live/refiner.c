@@ -183,7 +183,9 @@ static bool run_turns(struct refiner *r)
 static bool run_passes(struct refiner *r, const int *sides, int count, bool show_each)
 {
     const size_t tiles = (size_t)r->cover.columns * (size_t)r->cover.rows;
-    size_t *latest = memset(reallocate(NULL, tiles, sizeof *latest), 0xff, tiles * sizeof *latest);
+    size_t *latest = allocate(tiles, sizeof *latest);
+    for (size_t i = 0; i < tiles; i++)
+        latest[i] = SIZE_MAX;
     r->turn_count = 0;
     r->show_each = show_each;
     for (int i = 0; i < count; i++)

@@ -112,9 +112,9 @@ static void end_item(void *context, size_t item, const struct batch *batch)
 {
     struct passes *p = context;
     (void)batch;
-    for (double until = clock_seconds() + 20; item == TILES - 1 && clock_seconds() < until;)
-        if ((p->overlapped = p->is_collected[2 * TILES - 2]))
-            break;
+    for (double until = clock_seconds() + 20;
+         item == TILES - 1 && !p->overlapped && clock_seconds() < until;)
+        p->overlapped = atomic_load(&p->is_collected[2 * TILES - 2]);
     p->is_collected[item] = true;
 }
 

@@ -7,11 +7,6 @@
 /* An odd height puts a row on the real axis. */
 enum { WIDTH = 48, HEIGHT = 9, PIXELS = WIDTH * HEIGHT };
 
-/* Failed searches make the next ones rarer, so the share that is proved depends on a vector's
- * width.
- */
-enum { SOME = PIXELS / 32 };
-
 static struct engine *engines[SIMD_COUNT];
 static int engine_count;
 
@@ -70,7 +65,7 @@ TEST(inside_a_cusp_is_proved_and_outside_it_is_not)
         struct scene *scene =
             scene_make(FORMULA_TYPED, cusps[i][2], "0", "2e-7", WIDTH, HEIGHT, 17000);
         scene_set_step(scene, cusps[i][0], cusps[i][1]);
-        check_proofs(scene, SOME, 10);
+        check_proofs(scene, PIXELS / 8, 10);
         scene_destroy(scene);
     }
 }
@@ -90,7 +85,7 @@ TEST(so_is_a_deep_minibrots_cusp)
         struct scene *scene = scene_make(FORMULA_TYPED, cusps[i / 2].re, "0", cusps[i / 2].radius,
                                          WIDTH, HEIGHT, cusps[i / 2].period * 2400);
         scene_set_step(scene, steps[i], i == 3 ? "-1" : "0");
-        check_proofs(scene, SOME, 0);
+        check_proofs(scene, PIXELS / 8, 0);
         /* Real orbits never escape, but those to the right of the cusp are in no cycle. */
         struct picture picture = picture_render(engines[0], scene, 0);
         for (int x = WIDTH / 2; x < WIDTH; x++)
@@ -135,7 +130,7 @@ TEST(so_are_the_deep_julia_sets_of_programs)
         follow_filament(engines[0], scene, 60);
         scene->iterations = 17000;
         assert_int_equal(plan_of(scene).kernel, KERNEL_PROGRAM_DEEP);
-        check_proofs(scene, 1, 0);
+        check_proofs(scene, PIXELS / 16, 0);
         scene_destroy(scene);
     }
 }

@@ -159,6 +159,8 @@ static bool scout(struct raise *raise, struct tally *tally, struct batch *scouts
 {
     const struct scene *scene = query->scene;
     struct plan_request request = query->request;
+    /* Scouts need no channels, but they share the picture's reference, and judge its cost. */
+    request.whole_orbit = channels_any(&request.channels);
     request.channels = (struct channels){0};
     double escaped_before = tally->escaped;
     for (int tries = 1;; tries++) {

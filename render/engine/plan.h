@@ -30,6 +30,7 @@ struct plan_request {
     bool exploring;
     bool narrow;         /* perturb wherever floats could, with tables that they can hold */
     bool for_gpu;        /* which needs whole tables, even where all is interior */
+    bool whole_orbit;    /* no period map may cut the reference short; any channel implies it */
     uint32_t thin_after; /* steps of a reference orbit; 0 for the usual */
     enum simd simd;      /* for the reference orbit, and for native code */
     int64_t most_bytes;  /* for that and its tables; 0 to go by the machine */

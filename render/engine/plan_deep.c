@@ -208,11 +208,11 @@ static bool use_tables(struct plan *plan, struct planner *planner, int64_t limit
 }
 
 /* Pixels that leave a period map need only one period of the reference, however high the limit.
- * But channels follow whole orbits, and a hybrid's other legs have no period. */
+ * But a hybrid's other legs have no period. */
 static bool one_period_may_do(const struct plan *plan)
 {
     return plan_allows_shortcuts(plan) && plan->params.line_count == 1 && !plan->request.for_gpu &&
-           !channels_any(&plan->request.channels);
+           !plan->request.whole_orbit;
 }
 
 /* Tries tables of one period: that of the plan's map, or else of the last that the reference had.

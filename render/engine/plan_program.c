@@ -33,8 +33,7 @@ static void use_program_reference(struct plan *plan, const struct program_refere
             decimal_difference(plan->scene->center[i], reference->scene.center[i]),
             params->exponent);
     struct period_view view = plan_period_view(plan);
-    /* The search for cycles follows a Julia set's centre, which a map would cut short. */
-    if (plan_allows_shortcuts(plan) && !(params->julia && plan->request.channels.cycle))
+    if (plan_allows_shortcuts(plan) && !plan->request.whole_orbit)
         plan->period_map = program_period_find(reference, &view);
     params->follows_period_map = plan->period_map.period;
     if (proofs_are_wanted(params) && program_is_provable(params->program))

@@ -230,6 +230,7 @@ bool plan_make(struct plan *plan, struct planner *planner, const struct scene *s
 {
     struct plan_request r = *request;
     r.oversample = MAX(r.oversample, 1);
+    r.whole_orbit |= channels_any(&r.channels);
     r.most_bytes = r.most_bytes ? r.most_bytes : deep_most_bytes(ram_bytes());
     struct traits traits = scene_traits(scene);
     enum kernel kernel = choose_kernel(scene, &traits, &r);

@@ -197,7 +197,20 @@ TEST(so_does_a_formula_that_runs_as_a_program)
     }
 }
 
-TEST(but_not_from_a_start_that_is_no_critical_point)
+TEST(but_not_for_channels_which_follow_whole_orbits)
+{
+    int64_t period;
+    struct scene *scene = beside_minibrot("1e-15", 1, &period);
+    scene_set_step(scene, "z^2 + 2z + c", "-1");
+    struct plan plan;
+    struct plan_request request = {.limit = scene->iterations, .channels.cycle = CYCLE_MULTIPLIER};
+    assert_true(
+        engine_plan(engine, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    assert_true(!plan.period_map.period && !plan.program_reference->is_cut);
+    scene_destroy(scene);
+}
+
+TEST(nor_from_a_start_that_is_no_critical_point)
 {
     int64_t period;
     struct scene *scene = beside_minibrot("1e-15", 1, &period);
@@ -291,7 +304,8 @@ int suite_period_map(struct engine *tested)
         cmocka_unit_test(larger_minibrots_take_a_quartic_map),
         cmocka_unit_test(other_powers_and_their_hybrids_take_one_too),
         cmocka_unit_test(so_does_a_formula_that_runs_as_a_program),
-        cmocka_unit_test(but_not_from_a_start_that_is_no_critical_point),
+        cmocka_unit_test(but_not_for_channels_which_follow_whole_orbits),
+        cmocka_unit_test(nor_from_a_start_that_is_no_critical_point),
         cmocka_unit_test(a_julia_set_takes_one_where_its_constant_is_in_a_minibrot),
         cmocka_unit_test(a_period_map_needs_little_of_the_reference_however_high_the_limit),
         cmocka_unit_test(period_map_resume),

@@ -61,7 +61,7 @@ TEST(inside_a_cusp_is_proved_and_outside_it_is_not)
                                            {"z^2 + tan(z)/4 + c", "0", "0.13630592017"},
                                            {"z^2 + c - prev/8", "0", "0.31640625"},
                                            {"z^2 + c + prev/4; z^2 + c + prev/4", "0", "0.140625"}};
-    for (size_t i = 0; i < COUNT_OF(cusps); i++) {
+    for (size_t i = 0; i < COUNT_OF(cusps); i += STRIDE(3)) {
         struct scene *scene =
             scene_make(FORMULA_TYPED, cusps[i][2], "0", "2e-7", WIDTH, HEIGHT, 17000);
         scene_set_step(scene, cusps[i][0], cusps[i][1]);
@@ -81,7 +81,7 @@ TEST(so_is_a_deep_minibrots_cusp)
     /* The last two run as programs, and the very last is moved by 1. */
     static const char *const steps[] = {"conj(z)^2 + c", "z^2 + c; conj(z)^2 + c; z^2 + c",
                                         "z^2 + c; (|x + 3| - 3 + iy)^2 + c", "z^2 + 2z + c"};
-    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+    for (size_t i = 0; i < COUNT_OF(steps); i += STRIDE(2)) {
         struct scene *scene = scene_make(FORMULA_TYPED, cusps[i / 2].re, "0", cusps[i / 2].radius,
                                          WIDTH, HEIGHT, cusps[i / 2].period * 2400);
         scene_set_step(scene, steps[i], i == 3 ? "-1" : "0");

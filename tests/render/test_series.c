@@ -138,7 +138,7 @@ TEST(nor_do_those_of_a_formula_that_runs_as_a_program)
                  {"typed", "z^2 + c; z^3 - z/2 + c", "0", .bits = 60},
                  {"typed", "z^2.5 + c", "0", .bits = 34},
                  {"typed", "z^2 + c + tan(z)/8 + sqrt(z + 3)/8", "0", .bits = 34}};
-    for (size_t i = 0; i < COUNT_OF(views); i++) {
+    for (size_t i = 0; i < COUNT_OF(views); i += STRIDE(2)) {
         random_seed(i);
         struct scene *scene =
             scene_make(formula_named(views[i].formula), "0", "0", "1", 128, 128, 4000);

@@ -24,6 +24,8 @@
 
 /* Under a sanitizer or an emulator, the tests that only repeat themselves do fewer rounds. */
 #define ROUNDS(full) (TESTS_RUN_SLOWLY ? ((full) + 3) / 4 : (full))
+/* Or they step through their cases this many at a time. */
+#define STRIDE(slow) (TESTS_RUN_SLOWLY ? (slow) : 1)
 
 /* Misiurewicz points, from which the orbit of 0 lands on a cycle that repels. So there are
  * filaments and minibrots all round each, to its last digit. They are for z^3 + c, z^6 + c, and the

@@ -88,8 +88,9 @@ TEST(samples_are_within_the_rule_of_mpfr)
 }
 
 /* For formulas whose smooth count the oracle lacks. It judges some counts, and every sample is held
- * against that of a pixel that goes alone. */
-static void check_cells(const struct scene *scene)
+ * against that of a pixel that goes alone. More than this share of them must be smooth enough for
+ * that. */
+static void check_cells(const struct scene *scene, double share)
 {
     const int outputs = OUTPUT_FRACTION | OUTPUT_SLOPE;
     struct picture alone = picture_render(engine, scene, outputs), cells = picture_start(scene);
@@ -112,7 +113,7 @@ static void check_cells(const struct scene *scene)
             assert_near(detail_part(b, part), detail_part(a, part), 0.03 * slope);
         compared++;
     }
-    assert_true(compared > (int)alone.batch.count / 4);
+    assert_true(compared > share * alone.batch.count);
     batch_free(&alone.batch);
     batch_free(&cells.batch);
 }
@@ -121,7 +122,7 @@ TEST(a_hybrids_cells_change_no_sample_by_more_than_the_rule)
 {
     for (int which = FIRST_HYBRID; which < PLACES; which++) {
         struct scene *scene = place(which);
-        check_cells(scene);
+        check_cells(scene, 0.95);
         scene_destroy(scene);
     }
 }
@@ -139,7 +140,6 @@ TEST(nor_do_those_of_a_formula_that_runs_as_a_program)
                  {"typed", "z^2.5 + c", "0", .bits = 34},
                  {"typed", "z^2 + c + tan(z)/8 + sqrt(z + 3)/8", "0", .bits = 34}};
     for (size_t i = 0; i < COUNT_OF(views); i += STRIDE(2)) {
-        random_seed(i);
         struct scene *scene =
             scene_make(formula_named(views[i].formula), "0", "0", "1", 128, 128, 4000);
         if (views[i].step)
@@ -150,7 +150,7 @@ TEST(nor_do_those_of_a_formula_that_runs_as_a_program)
         scene->rotation = 20;
         for (int deeper = 0; deeper < 2; deeper++) {
             follow_filament(engine, scene, deeper ? views[i].bits - 26 : 26);
-            check_cells(scene);
+            check_cells(scene, 0.25);
         }
         assert_true(head_start(scene, (struct point){40.5, -40.5}) > 0.5);
         scene_destroy(scene);
@@ -163,7 +163,7 @@ TEST(a_cell_stops_before_any_of_its_pixels_converges)
     scene_set_step(scene, "z - (z - 0.6)/50", "0");
     scene_set_julia(scene, "0", "0");
     scene->tolerance = 1e-3;
-    check_cells(scene);
+    check_cells(scene, 0.95);
     assert_true(head_start(scene, (struct point){0.5, 0.5}) > 0.9);
     scene_destroy(scene);
 }

@@ -7,7 +7,7 @@ add_library(fringe_render STATIC
   formula/folds.c formula/graph.c formula/operations.c formula/parser.c formula/recurrence.c
   formula/taylor.c
   scene/check.c scene/scene.c scene/view.c
-  cpu/assembler.c cpu/basin.c cpu/cycles.c cpu/interior.c cpu/invariant_deep.c
+  cpu/assembler.c cpu/basin.c cpu/cycles.c cpu/fft.c cpu/interior.c cpu/invariant_deep.c
   cpu/kernels.c cpu/laps.c cpu/native.c cpu/program_proofs.c cpu/program_series.c cpu/retrace_deep.c cpu/scalar.c
   cpu/series.c cpu/series_cache.c cpu/walker.c
   deep/bla.c deep/cruise.c deep/details.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c
@@ -41,6 +41,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_link_libraries(fringe_render PRIVATE PkgConfig::SLEEF)
   add_instruction_set(avx2 -mavx2 -mfma -mbmi -mbmi2)
   add_instruction_set(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mbmi -mbmi2)
+  target_sources(fringe_render PRIVATE cpu/avx2_fft.c)
+  set_source_files_properties(cpu/avx2_fft.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
 endif()
 
 # The kernels are unrolled and vectorised by hand, so -O3 would only take longer.

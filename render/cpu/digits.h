@@ -1,10 +1,15 @@
 /* The step of a precise orbit, on vectors of digits (struct digit_orbit).
  *
  * z^2 is (x + y)(x - y) + 2xy i: two long multiplications, of which only the leading columns are
- * wanted. No column's sum is ever rounded, so every instruction set gives the same digits. */
+ * wanted. No column's sum is ever rounded, so every instruction set gives the same digits, and so
+ * does the FFT that takes their place in the longest numbers. */
 #pragma once
 
+#include "render/cpu/fft.h"
 #include "render/cpu/pool.h"
+
+/* With fewer digits, long multiplication is faster than an FFT. */
+enum { FFT_DIGITS = VECTOR_BYTES == 64 ? 256 : 128 };
 
 /* Vectors of columns that are summed together: as many as the registers hold. */
 enum { COLUMN_GROUP = VECTOR_BYTES == 64 ? 4 : 3 };
@@ -62,41 +67,53 @@ KERNEL void sum_columns(const struct digit_orbit *o, int last, scalar fold)
     }
 }
 
-/* How many of the next higher digit's units are in each, to the nearest. */
-KERNEL real carry_of(real digits)
+KERNEL void multiply_long(const struct digit_orbit *o, int count, scalar fold)
 {
-    const real rounder = real_of(0x1.8p52);
-    return real_fma(digits, real_of(1.0 / DIGIT_BASE), rounder) - rounder;
+    for (int at = 0; at < count; at += LANES) {
+        real x = real_load(o->z[0] + at), y = real_load(o->z[1] + at);
+        real_store(o->sum + at, x + y);
+        real_store(o->difference + at, x - y);
+    }
+    for (int last = count - LANES; last >= 0; last -= COLUMN_GROUP * LANES)
+        sum_columns(o, last, fold);
 }
 
-/* Carries by one place. From sums below 2^53, doing so twice leaves the digits in their range. */
-KERNEL void carry(scalar *to, const scalar *from, int count)
+/* How many of the next higher digit's units are in each, to the nearest. */
+KERNEL real carry_of(real digits, real unit)
 {
+    const real rounder = real_of(0x1.8p52);
+    return real_fma(digits, unit, rounder) - rounder;
+}
+
+/* Carries by one place. */
+KERNEL void carry(scalar *to, const scalar *from, int count, scalar base)
+{
+    const real unit = real_of(1 / base);
     /* The whole part keeps all that it gets. */
-    real bases = real_select(mask_before(0, 1), real_of(0), real_of(DIGIT_BASE));
-    for (int at = 0; at < count; at += LANES, bases = real_of(DIGIT_BASE)) {
+    real bases = real_select(mask_before(0, 1), real_of(0), real_of(base));
+    for (int at = 0; at < count; at += LANES, bases = real_of(base)) {
         real own = real_load(from + at);
-        real_store(to + at,
-                   real_fnma(carry_of(own), bases, own) + carry_of(real_load(from + at + 1)));
+        real_store(to + at, real_fnma(carry_of(own, unit), bases, own) +
+                                carry_of(real_load(from + at + 1), unit));
     }
 }
 
 KERNEL void digits_kernel(const struct digit_orbit *shared, int count, scalar fold)
 {
     const struct digit_orbit o = *shared; /* a copy, which no store can alias */
-    for (int at = 0; at < count; at += LANES) {
-        real x = real_load(o.z[0] + at), y = real_load(o.z[1] + at);
-        real_store(o.sum + at, x + y);
-        real_store(o.difference + at, x - y);
-    }
-    for (int last = count - LANES; last >= 0; last -= COLUMN_GROUP * LANES)
-        sum_columns(&o, last, fold);
+    if (o.fft && count >= FFT_DIGITS)
+        fft_columns(shared, count, fold);
+    else
+        multiply_long(&o, count, fold);
+    /* Two carries bring wide digits back into their range, and three bring narrow ones. */
     UNROLLED
     for (int i = 0; i < 2; i++) {
         o.columns[i][count] = 0;
-        carry(o.columns[i], o.columns[i], count);
+        carry(o.columns[i], o.columns[i], count, o.base);
     }
+    for (int i = 0; o.fft && i < 2; i++)
+        carry(o.columns[i], o.columns[i], count, o.base);
     UNROLLED
     for (int i = 0; i < 2; i++)
-        carry(o.z[i], o.columns[i], count);
+        carry(o.z[i], o.columns[i], count, o.base);
 }

@@ -15,11 +15,10 @@ channel_pass *cpu_retrace_for(enum simd simd);
 enum { KERNEL_SCRATCH_BYTES = 3 << 20 };
 
 enum {
-    DIGIT_BITS = 21,
-    DIGIT_BASE = 1 << DIGIT_BITS,
-    MAX_DIGITS = 2000, /* a sum of this many products stays below 2^53 */
-    DIGIT_GRAIN = 8,   /* lengths are multiples of the widest vector */
-    DIGIT_PADDING = 32 /* zeros before each number; a grain more follow it */
+    WIDE_DIGIT_BITS = 21,
+    MOST_WIDE_DIGITS = 2000, /* a sum of this many products stays below 2^53 */
+    DIGIT_GRAIN = 8,         /* lengths are multiples of the widest vector */
+    DIGIT_PADDING = 32       /* zeros before each number; a grain more follow it */
 };
 
 /* Fixed-point numbers, most significant digit first. The first is the whole part. The others are
@@ -27,6 +26,8 @@ enum {
 struct digit_orbit {
     double *z[2], *c[2];
     double *sum, *difference, *columns[2]; /* scratch */
+    double base;
+    struct fft *fft; /* NULL if the digits are wide */
 };
 
 /* x + iy becomes x^2 - y^2 + i fold xy + c, to `count` digits. */

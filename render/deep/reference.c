@@ -33,9 +33,10 @@ static int guard_bits(const struct reference *r)
     return GUARD_BITS + squeeze_bits + r->request.spare_bits;
 }
 
+/* Roughly: long multiplication is quadratic, and an FFT nearly linear. */
 static double step_nanoseconds(double bits)
 {
-    return 100 + bits * bits / 4096;
+    return 100 + bits * fmin(bits / 4096, 2);
 }
 
 double reference_step_nanoseconds(const struct reference *reference)

@@ -1,4 +1,5 @@
 /* Each way of holding a precise orbit, one step at a time against exact MPFR arithmetic. */
+#include "render/cpu/fft.h"
 #include "render/deep/precise.h"
 #include "tests/support/support.h"
 
@@ -90,7 +91,7 @@ TEST(random_steps_keep_their_bits)
     random_seed(9);
     int steps = 0;
     for (int round = 0; round < ROUNDS(120); round++) {
-        int bits = (int)exp2(random_between(6, 15.6)); /* past the longest that digits hold */
+        int bits = (int)exp2(random_between(6, 15.6)); /* past the most wide digits */
         char *re = random_decimal(bits / 3), *im = random_decimal(bits / 3);
         struct scene *scene = scene_make((enum formula)(round % 3), re, im, "1", 1, 1, 1);
         scene->power = round % 5 ? 2 : 3 + random_below(5);
@@ -116,20 +117,54 @@ TEST(orbits_that_start_short_keep_their_bits)
     }
 }
 
-TEST(the_largest_digits_do_not_overflow_a_column)
+TEST(long_steps_keep_their_bits)
 {
-    /* Every digit of z is just under half the base, so each column is as large as can be. */
-    enum { BITS = 41900 };
+    random_seed(10);
+    int steps = 0;
+    for (int round = 0; round < ROUNDS(40); round++) {
+        int bits = (int)exp2(random_between(12.8, 18));
+        char *re = random_decimal(bits / 3), *im = random_decimal(bits / 3);
+        struct scene *scene = scene_make((enum formula)(round % 3), re, im, "1", 1, 1, 1);
+        scene->escape_radius = round % 2 ? 2 : 10000;
+        steps += check_on_each_set(scene, NULL, bits);
+        scene_destroy(scene);
+        free(re);
+        free(im);
+    }
+    assert_true(steps > 6 * ROUNDS(40));
+}
+
+/* Every digit of z is just under half the base, so each column is as large as can be. */
+static void check_largest_digits(int width, int bits, double escape_radius)
+{
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "-1", "0", "1", 1, 1, 1);
-    MPFR_DECL_INIT(part, BITS + 1000);
-    mpfr_set_ui(part, (1 << 20) - 1, MPFR_RNDN);
-    mpfr_div_ui(part, part, (1 << 21) - 1, MPFR_RNDN);
-    decimal_from_mpfr(&scene->constant[0], part, floatexp_make(1, -BITS - 1000));
+    scene->escape_radius = escape_radius;
+    mpfr_t part;
+    mpfr_init2(part, bits + 1000);
+    mpfr_set_ui(part, (1UL << (width - 1)) - 1, MPFR_RNDN);
+    mpfr_div_ui(part, part, (1UL << width) - 1, MPFR_RNDN);
+    decimal_from_mpfr(&scene->constant[0], part, floatexp_make(1, -bits - 1000));
     for (int same = 0; same < 2; same++) {
-        assert_true(check_on_each_set(scene, scene->constant, BITS) > 3);
+        assert_true(check_on_each_set(scene, scene->constant, bits) > 3);
         decimal_copy(&scene->constant[1], scene->constant[0]);
     }
+    mpfr_clear(part);
     scene_destroy(scene);
+}
+
+TEST(the_largest_digits_do_not_overflow_a_column)
+{
+    check_largest_digits(WIDE_DIGIT_BITS, 41900, 1e6); /* too large a radius for narrow digits */
+}
+
+TEST(the_largest_digits_leave_an_fft_exact)
+{
+    for (int width = 18; width >= 15; width--) {
+        int count = DIGIT_GRAIN;
+        while (fft_is_exact(count + DIGIT_GRAIN, width))
+            count += DIGIT_GRAIN;
+        check_largest_digits(width, (count - DIGIT_GRAIN) * width, 256);
+    }
 }
 
 int main(void)
@@ -137,7 +172,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_steps_keep_their_bits),
         cmocka_unit_test(orbits_that_start_short_keep_their_bits),
+        cmocka_unit_test(long_steps_keep_their_bits),
         cmocka_unit_test(the_largest_digits_do_not_overflow_a_column),
+        cmocka_unit_test(the_largest_digits_leave_an_fft_exact),
     };
     team = team_create(3, false);
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

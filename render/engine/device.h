@@ -72,6 +72,7 @@ struct piece {
     enum { PIECE_BETWEEN_RUNS, PIECE_FILL, PIECE_SLICE, PIECE_COLLECT } kind;
     size_t items;   /* that a fill took, */
     size_t awaited; /* which waited for none but these first ones of the run */
+    double share;   /* of the run's cost, that they were expected to take */
 };
 
 /* For a benchmark that replays a run as more cores would do it. One thread does all the work, cut

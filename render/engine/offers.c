@@ -30,12 +30,19 @@ void offer_post(struct offer **list, struct offer *offer)
     *list = offer;
 }
 
-struct offer *offer_choose(struct offer *list)
+static double slice_share(const struct offer *offer)
+{
+    return offer->share / offer->slices;
+}
+
+struct offer *offer_choose(struct offer *list, struct offer *own)
 {
     struct offer *best = list;
     for (; list; list = list->next)
-        best = list->slices - list->taken > best->slices - best->taken ? list : best;
-    return best;
+        best = slice_share(list) > slice_share(best) ? list : best;
+    bool keeps_own = own && own->taken < own->slices &&
+                     (own->slices == 1 || slice_share(best) <= OWN_SLICE_FAVOUR * slice_share(own));
+    return keeps_own ? own : best;
 }
 
 struct batch offer_take(struct offer **list, struct offer *offer)

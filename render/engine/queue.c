@@ -176,8 +176,8 @@ static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *
     pthread_mutex_unlock(&queue->lock);
     load_up(run, &load, cpu_space(worker));
     report(run);
-    note(run, (struct piece){PIECE_FILL, (size_t)load.items, load.awaited});
-    struct offer offer = {load.plan, load.batch,
+    note(run, (struct piece){PIECE_FILL, (size_t)load.items, load.awaited, load.share});
+    struct offer offer = {load.plan, load.batch, load.share,
                           run->slices ? slices_for(load.batch.count, load.share, run->workers) : 1};
     offer.batch.may_leave_stragglers = run->slices && cpu_pools_stragglers(run->plan) &&
                                        (offer.slices > 1 || load.batch.count > 2 * CPU_BATCH_SIZE);
@@ -191,8 +191,7 @@ static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *
     offer_post(&run->offers, &offer);
     while (offer.done < offer.slices) {
         if (run->offers)
-            help(queue, run, offer.taken < offer.slices ? &offer : offer_choose(run->offers),
-                 worker);
+            help(queue, run, offer_choose(run->offers, &offer), worker);
         else
             queue_wait(queue, INFINITY);
     }
@@ -403,7 +402,7 @@ void queue_work(struct queue *queue, struct run *run, struct cpu_worker *worker)
             queue_take_from(queue, o.due ? o.due : o.overdue, worker);
         } else if (run->offers && (!takes || run->work->costs)) {
             /* A dear item may hide a very slow slice, which must not be left to the end. */
-            help(queue, run, offer_choose(run->offers), worker);
+            help(queue, run, offer_choose(run->offers, NULL), worker);
         } else if (takes) {
             take_batch(queue, run, worker);
         } else if (is_empty && !o.is_out) {

@@ -1,12 +1,13 @@
 /* A simulation of the window's render thread on many cores. One thread does the work, cut up as for
  * that many, and each piece is timed. The pieces are then dealt out by the queue's own rules. It
  * leaves out what cores cost each other: memory, shared caches and a lower clock. */
+#include "render/engine/offers.h"
 #include "tests/bench/bench.h"
 #include "tests/support/live.h"
 
 #include <stdlib.h>
 
-enum { MOST_CORES = 64, ROUNDS = 5 };
+enum { MOST_CORES = 64, ROUNDS = 9 };
 #define WAKING_SECONDS 50e-6 /* for a run's threads to start, and to report back */
 
 struct timed_piece {
@@ -63,17 +64,23 @@ struct core {
     double free_at;
     const struct timed_piece *next, *collect; /* NULL if it has none */
     double offered_at, done_at;               /* when it was filled; when its slices end */
-    size_t first_item;                        /* of its last batch, */
-    double collected_at;                      /* which is INFINITY until it is */
+    ptrdiff_t slices;
+    double slice_share;
+    size_t first_item;   /* of its last batch, */
+    double collected_at; /* which is INFINITY until it is */
 };
 
-static struct core *best_offer(struct core *cores, int count)
+/* As offer_choose does. */
+static struct core *best_offer(struct core *cores, int count, struct core *own)
 {
     struct core *best = NULL;
     for (struct core *c = cores; c < cores + count; c++)
-        if (c->next != c->collect && (!best || c->collect - c->next > best->collect - best->next))
+        if (c->next != c->collect && (!best || c->slice_share > best->slice_share))
             best = c;
-    return best;
+    if (!best || own->next == own->collect)
+        return best;
+    bool keeps_own = own->slices == 1 || best->slice_share <= OWN_SLICE_FAVOUR * own->slice_share;
+    return keeps_own || best->offered_at > own->free_at ? own : best;
 }
 
 /* When a run's first so many items have all been collected, as far as is known. */
@@ -96,13 +103,14 @@ static double replay_run(const struct timed_piece **piece, const struct timed_pi
             c = cores[i].free_at < c->free_at ? &cores[i] : c;
         if (isinf(c->free_at))
             return last;
-        struct core *owner = c->next != c->collect ? c : best_offer(cores, count);
+        struct core *owner = best_offer(cores, count, c);
         const bool has_more = *piece < end && (*piece)->piece.kind == PIECE_FILL;
         if (c->collect && c->next == c->collect && (c->done_at <= c->free_at || !owner)) {
             c->collected_at = c->free_at = fmax(c->free_at, c->done_at) + c->collect->seconds;
             c->next = c->collect = NULL;
         } else if (!c->collect && !(owner && owner->offered_at <= c->free_at) && has_more &&
                    time_of_first(cores, count, (*piece)->piece.awaited) <= c->free_at) {
+            const double share = (*piece)->piece.share;
             c->first_item = items;
             c->collected_at = INFINITY;
             items += (*piece)->piece.items;
@@ -110,6 +118,8 @@ static double replay_run(const struct timed_piece **piece, const struct timed_pi
             for (c->next = ++*piece; (*piece)->piece.kind == PIECE_SLICE;)
                 ++*piece;
             c->collect = (*piece)++;
+            c->slices = c->collect - c->next;
+            c->slice_share = share / (double)c->slices;
         } else if (owner) {
             c->free_at = fmax(c->free_at, owner->offered_at) + owner->next++->seconds;
             owner->done_at = fmax(owner->done_at, c->free_at);
@@ -147,18 +157,17 @@ void bench_cores(const char *deep)
         struct location location;
         bench_load(&location, places[i], "size", "1280x720", NULL);
         free(record_view(&location.scene, 1).pieces);
-        /* Noise only adds time, so each is taken at its best. */
-        struct span one = {INFINITY, INFINITY}, many = one;
-        for (int round = 0; round < 2 * ROUNDS; round++) {
-            const int cores = round % 2 ? 32 : 1;
-            struct span span = replay(record_view(&location.scene, cores), cores),
-                        *best = round % 2 ? &many : &one;
-            *best = (struct span){fmin(best->whole, span.whole), fmin(best->sharp, span.sharp)};
+        double whole[ROUNDS], sharp[ROUNDS];
+        for (int round = 0; round < ROUNDS; round++) {
+            struct span one = replay(record_view(&location.scene, 1), 1);
+            struct span many = replay(record_view(&location.scene, 32), 32);
+            whole[round] = one.whole / many.whole;
+            sharp[round] = one.sharp / many.sharp;
         }
         char line[96];
         snprintf(line, sizeof line, "%s at 1280x720, simulated on 32 cores", places[i]);
-        bench_report(line, one.whole / many.whole, "times", "24");
-        bench_report("the same, before antialiasing", one.sharp / many.sharp, "times", "");
+        bench_report(line, bench_median(whole, ROUNDS), "times", "24");
+        bench_report("the same, before antialiasing", bench_median(sharp, ROUNDS), "times", "");
         location_free(&location);
     }
 }

@@ -74,11 +74,11 @@ TEST(the_slices_of_an_offer_cover_it_once)
     struct batch batch = batch_create(ITEM_MAX_PIXELS);
     for (int round = 0; round < 200; round++) {
         uint32_t count = 1 + (uint32_t)random_below(ITEM_MAX_PIXELS), covered = 0;
-        struct offer offer = {NULL, batch_slice(&batch, 0, count),
+        struct offer offer = {NULL, batch_slice(&batch, 0, count), 1,
                               slices_for(count, random_between(0, 1), 1 + random_below(64))};
         struct offer *list = NULL;
         for (offer_post(&list, &offer); list;) {
-            struct batch slice = offer_take(&list, offer_choose(list));
+            struct batch slice = offer_take(&list, offer_choose(list, NULL));
             assert_ptr_equal(slice.samples, batch.samples + covered);
             assert_true(slice.count >= MIN(count, LEAST_SLICE));
             covered += slice.count;
@@ -88,6 +88,20 @@ TEST(the_slices_of_an_offer_cover_it_once)
     /* A tile that is half of a run keeps 32 threads busy. */
     assert_in_range(slices_for(128 * 128, 0.5, 32), 32, 256);
     batch_free(&batch);
+}
+
+TEST(the_dearest_slices_go_first)
+{
+    struct offer cheap = {.share = 0.01, .slices = 8}, fair = {.share = 0.1, .slices = 16};
+    struct offer dear = {.share = 0.04, .slices = 4}, whole = {.share = 0.001, .slices = 1};
+    struct offer *list = NULL, *all[] = {&cheap, &dear, &fair, &whole};
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        offer_post(&list, all[i]);
+    assert_ptr_equal(offer_choose(list, NULL), &dear);
+    assert_ptr_equal(offer_choose(list, &cheap), &dear);
+    assert_ptr_equal(offer_choose(list, &fair), &fair);
+    /* No other thread would wake its owner. */
+    assert_ptr_equal(offer_choose(list, &whole), &whole);
 }
 
 /* Two passes over the same tiles, whose items have no pixels. */
@@ -307,6 +321,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(counts_are_the_same_however_the_work_is_shared),
         cmocka_unit_test(the_slices_of_an_offer_cover_it_once),
+        cmocka_unit_test(the_dearest_slices_go_first),
         cmocka_unit_test(passes_overlap_but_a_tiles_own_keep_their_order),
         cmocka_unit_test(rows_are_mirrored_only_where_they_really_mirror),
         cmocka_unit_test(mirrored_samples_are_those_of_their_own_points),

@@ -11,8 +11,9 @@
 /* With fewer digits, long multiplication is faster than an FFT. */
 enum { FFT_DIGITS = VECTOR_BYTES == 64 ? 256 : 128 };
 
-/* Vectors of columns that are summed together: as many as the registers hold. */
-enum { COLUMN_GROUP = VECTOR_BYTES == 64 ? 4 : 3 };
+/* Vectors of columns that are summed together. The two products then have eight sums, as many as
+ * there can be FMAs in flight. */
+enum { COLUMN_GROUP = 4 };
 
 _Static_assert(DIGIT_PADDING >= COLUMN_GROUP * LANES && DIGIT_GRAIN % LANES == 0,
                "a group of columns must fit");

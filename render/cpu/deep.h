@@ -14,6 +14,38 @@ struct range {
     scalar least, greatest;
 };
 
+/* The least and greatest magnitudes so far, in each lane. */
+struct extremes {
+    real least, greatest;
+};
+
+/* Most vectors are whole, have no tiny delta, and lose no pixel. This takes a run of those through
+ * the station, in a loop that fits the registers, and returns where it ends. It serves no rule that
+ * folds after the power. */
+KERNEL int deep_arrive_plainly(struct rule rule, struct pool *pool, int at,
+                               const struct station *station, struct anchor anchor,
+                               struct depth depth, struct extremes *extremes)
+{
+    for (const int last = pool->count - LANES; at <= last; at += LANES) {
+        struct delta delta = pool_load_delta(rule, pool, at);
+        mask tiny = needs_floatexp_step(delta, depth);
+        delta.exponent = real_of(0);
+        struct verdict verdict =
+            station_test(rule, delta, anchor, station->room, station->room_exponent, depth);
+        if (mask_any(tiny | verdict.escaped | verdict.rebase))
+            break;
+        perturb_plain(rule, &delta.orbit, anchor.plain, anchor.power,
+                      cplx_scale(pool_load(pool, FIELD_C, at), real_of(depth.unit)),
+                      real_of(depth.source * depth.unit));
+        real magnitude = real_exponent(cplx_size(delta.orbit.z));
+        pool_store_orbit(rule, pool, at, delta.orbit);
+        real_store(&pool->fields[FIELD_MAGNITUDE][at], magnitude);
+        extremes->least = real_min(extremes->least, magnitude);
+        extremes->greatest = real_max(extremes->greatest, magnitude);
+    }
+    return at;
+}
+
 /* Tests a cohort at its station and takes the exact step. Returns bounds on its magnitudes. */
 KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort cohort)
 {
@@ -22,11 +54,14 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
     rule = rule_at(rule, d->params, station.line);
     struct anchor anchor = anchor_of_station(rule, &d->params->deep, &station);
     struct pool *pool = d->live;
-    real least = real_of(INFINITY), greatest = -least;
+    struct extremes e = {real_of(INFINITY), real_of(-INFINITY)};
     /* The limit is otherwise tested on rebasing: passing it is harmless, and often free. */
     bool at_limit = station.step - d->params->deep.leg_starts[station.leg] >= d->params->limit;
     unsigned all_leave = station.bla == NO_BLA || at_limit ? ~0U : 0;
     for (int at = cohort.begin, count = pool->count; at < count; at += LANES) {
+        if (!all_leave && !rule.after &&
+            (at = deep_arrive_plainly(rule, pool, at, &station, anchor, depth, &e)) == count)
+            break;
         struct delta delta = pool_load_delta(rule, pool, at);
         if (count - at < LANES) /* stale lanes could be floatexp, or subnormal */
             delta = delta_select(rule, mask_before(at, count), delta,
@@ -56,15 +91,16 @@ KERNEL struct range deep_arrive(struct rule rule, struct deep *d, struct cohort 
         real_store(&pool->fields[FIELD_MAGNITUDE][at], magnitude);
         if (count - at < LANES)
             magnitude = real_select(mask_before(at, count), magnitude, real_of(magnitude[0]));
-        least = real_min(least, magnitude);
-        greatest = real_max(greatest, magnitude);
+        e.least = real_min(e.least, magnitude);
+        e.greatest = real_max(e.greatest, magnitude);
     }
     if (all_leave)
         pool->count = cohort.begin;
     pool_fill_holes(rule, pool, &d->holes);
-    struct range range = {least[0], greatest[0]};
+    struct range range = {e.least[0], e.greatest[0]};
     EACH_LANE (lane)
-        range = (struct range){MIN(range.least, least[lane]), MAX(range.greatest, greatest[lane])};
+        range =
+            (struct range){MIN(range.least, e.least[lane]), MAX(range.greatest, e.greatest[lane])};
     return range;
 }
 

@@ -39,7 +39,7 @@ if(FRINGE_WINDOW)
   pkg_check_modules(SDL REQUIRED IMPORTED_TARGET sdl2>=2.0.18 fontconfig)
   pkg_check_modules(IMGUI REQUIRED IMPORTED_TARGET imgui>=1.86)
 
-  set(workspace bar chooser commands completion dispatch estimator flight
+  set(workspace adjust bar chooser commands completion dispatch estimator flight
     helpers history keeper memory menu
     navigator notices opener portal quit saver seeker tasks thumbnails tracer undo workspace)
   list(TRANSFORM workspace REPLACE ".+" "workspace/\\0.c")

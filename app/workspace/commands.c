@@ -2,43 +2,16 @@
 
 #include "app/files/bookmarks.h"
 #include "app/files/import.h"
-#include "app/files/palettes.h"
 #include "app/location/assets.h"
 #include "app/location/text.h"
+#include "app/workspace/adjust.h"
 
 #include <stdlib.h>
-
-#define COMMAND(name)                                                                              \
-    static void name(struct workspace *w, __attribute__((unused)) int parameter,                   \
-                     __attribute__((unused)) const char *argument)
 
 enum { LEFT, RIGHT, UP, DOWN };
 enum { CYCLING, INSET, ORBIT, STATUS, SIDE, PANELS };
 
-static int step_round(int index, int step, int count)
-{
-    return index < 0 && step < 0 ? count - 1 : (index + step + count) % count;
-}
-
-static void set(struct workspace *w, const char *name, const char *value)
-{
-    navigate_set(&w->navigator, setting_find(name, FOR_LOCATION), value);
-}
-
-static void set_and_say(struct workspace *w, const char *name, const char *value)
-{
-    set(w, name, value);
-    notices_say(&w->notices, "%s: %s", name, value);
-}
-
-static void set_number(struct workspace *w, const char *name, double value)
-{
-    char text[32];
-    snprintf(text, sizeof text, "%.15g", value);
-    set_and_say(w, name, text);
-}
-
-COMMAND(pan)
+static COMMAND(pan)
 {
     const struct scene *scene = &w->navigator.location.scene;
     double step = ceil(MIN(scene->width, scene->height) / 8.0) * (parameter % 2 ? 1 : -1);
@@ -47,119 +20,25 @@ COMMAND(pan)
                  MOTION_GLIDE);
 }
 
-COMMAND(zoom)
+static COMMAND(zoom)
 {
     navigate_mark(&w->navigator);
     navigate_zoom(&w->navigator, (struct point){0, 0}, parameter > 0 ? 2 : 0.5, MOTION_GLIDE);
 }
 
-COMMAND(turn)
-{
-    set_number(w, "rotation", fmod(w->navigator.location.scene.rotation + parameter, 360));
-}
-
-COMMAND(history)
+static COMMAND(history)
 {
     navigate_history(&w->navigator, parameter > 0);
 }
 
-COMMAND(home)
+static COMMAND(home)
 {
     navigate_home(&w->navigator);
 }
 
-COMMAND(step_fractal)
-{
-    int formula = (int)w->navigator.location.scene.formula;
-    do
-        formula = step_round(formula, parameter, formula_count);
-    while (!formulas[formula].is_favourite);
-    navigate_formula(&w->navigator, (enum formula)formula);
-}
-
-COMMAND(julia)
+static COMMAND(julia)
 {
     navigate_julia(&w->navigator, w->pointer.point);
-}
-
-COMMAND(step_colormap)
-{
-    int index = step_round(colormap_index(w->navigator.location.look.palette.name), parameter,
-                           colormap_count());
-    set_and_say(w, "colormap", colormap_name(index).text);
-}
-
-COMMAND(random_colormap)
-{
-    char text[32];
-    uint64_t seed = bits_scramble((uint64_t)(1e9 * clock_seconds())) % 1000000;
-    snprintf(text, sizeof text, "random:%d", (int)seed);
-    set_and_say(w, "colormap", text);
-}
-
-COMMAND(keep_colormap)
-{
-    struct error error;
-    if (colormap_keep(&w->navigator.location.look.palette, argument, &error)) {
-        set(w, "colormap", argument);
-        notices_say(&w->notices, "Kept the colormap as \"%s\"; k lists it", argument);
-    } else {
-        error_prefix(&error, "keep-colormap");
-        notices_complain(&w->notices, &error);
-    }
-}
-
-COMMAND(step_look)
-{
-    int index =
-        step_round(location_look(&w->navigator.location), parameter, asset_count(LOOK_FOLDER));
-    set_and_say(w, "look", asset_name(asset_at(LOOK_FOLDER, index)).text);
-}
-
-static void step_choice(struct workspace *w, const char *name, int current)
-{
-    const char *const *choices = setting_find(name, FOR_LOCATION)->choices;
-    set_and_say(w, name, choices[current + 1] ? choices[current + 1] : choices[0]);
-}
-
-COMMAND(step_mapping)
-{
-    /* The fixed one needs a length that suits the view, so it is left to be typed. */
-    enum mapping mapping = w->navigator.location.look.mapping;
-    step_choice(w, "mapping", (int)(mapping == MAPPING_HISTOGRAM ? MAPPING_FIXED : mapping));
-}
-
-COMMAND(step_colouring)
-{
-    step_choice(w, "colouring", (int)w->navigator.location.look.colouring);
-}
-
-COMMAND(step_shading)
-{
-    if (w->navigator.location.scene.formula == FORMULA_NEWTON)
-        step_choice(w, "basins", (int)w->navigator.location.look.basins);
-    else
-        step_choice(w, "shading", (int)w->navigator.location.look.shading);
-}
-
-COMMAND(step_density)
-{
-    double density = w->navigator.location.look.density * (parameter > 0 ? 1.25 : 0.8);
-    char text[32];
-    snprintf(text, sizeof text, "%.3g", CLAMP(density, 1e-3, 1e3));
-    set_and_say(w, "density", text);
-}
-
-COMMAND(step_iterations)
-{
-    int64_t limit = shown_limit(&w->shown, &w->navigator.location.scene);
-    set_number(w, "iterations",
-               (double)CLAMP(parameter > 0 ? 2 * limit : limit / 2, 1, MAX_ITERATIONS));
-}
-
-COMMAND(auto_iterations)
-{
-    set_and_say(w, "iterations", "auto");
 }
 
 static bool is_on(const struct workspace *w, int which)
@@ -171,7 +50,7 @@ static bool is_on(const struct workspace *w, int which)
     return states[which];
 }
 
-COMMAND(toggle)
+static COMMAND(toggle)
 {
     struct arrangement *a = &w->memory.arrangement;
     bool *const switches[] = {
@@ -183,7 +62,7 @@ COMMAND(toggle)
         notices_say(&w->notices, "Julia inset: it shows over fractals that have Julia sets");
 }
 
-COMMAND(show_tab)
+static COMMAND(show_tab)
 {
     struct arrangement *a = &w->memory.arrangement;
     enum tab tab = 0;
@@ -196,7 +75,7 @@ COMMAND(show_tab)
 }
 
 /* A minibrot takes the part of the way to go. */
-COMMAND(find)
+static COMMAND(find)
 {
     struct find_request request = {(enum find_kind)parameter, 1,
                                    w->seeker.unskews || parameter == FIND_NOTHING};
@@ -208,34 +87,34 @@ COMMAND(find)
         seeker_find(&w->seeker, request, w->pointer.point);
 }
 
-COMMAND(halfway)
+static COMMAND(halfway)
 {
     find(w, FIND_MINIBROT, "0.5");
 }
 
-COMMAND(nearest_detail)
+static COMMAND(nearest_detail)
 {
     seeker_find_detail(&w->seeker);
 }
 
-COMMAND(autopilot)
+static COMMAND(autopilot)
 {
     flight_set_piloted(&w->flight, true);
     notices_say(&w->notices, "Autopilot: any key or click takes over");
 }
 
-COMMAND(undo)
+static COMMAND(undo)
 {
     notices_withdraw(&w->notices, "undo");
     navigate_undo(&w->navigator, parameter > 0);
 }
 
-COMMAND(edit)
+static COMMAND(edit)
 {
     navigate_edit(&w->navigator, argument);
 }
 
-COMMAND(tour)
+static COMMAND(tour)
 {
     int index = parameter ? step_round(w->tour_stop, parameter, asset_count(TOUR_FOLDER))
                           : asset_index(TOUR_FOLDER, argument);
@@ -254,7 +133,7 @@ COMMAND(tour)
     free(title);
 }
 
-COMMAND(resume)
+static COMMAND(resume)
 {
     if (w->memory.last_view.rest)
         navigate_revisit(&w->navigator, &w->memory.last_view);
@@ -262,14 +141,14 @@ COMMAND(resume)
         notices_say(&w->notices, "There is no earlier view to resume");
 }
 
-COMMAND(go)
+static COMMAND(go)
 {
     char *bookmark = bookmark_find(argument);
     opener_open(&w->opener, bookmark ? bookmark : argument);
     free(bookmark);
 }
 
-COMMAND(revisit)
+static COMMAND(revisit)
 {
     const struct trail *trail = &w->navigator.back;
     double steps;
@@ -280,23 +159,23 @@ COMMAND(revisit)
                     trail->count);
 }
 
-COMMAND(forget)
+static COMMAND(forget)
 {
     keeper_forget(&w->keeper, argument);
 }
 
-COMMAND(rename_bookmark)
+static COMMAND(rename_bookmark)
 {
     keeper_rename(&w->keeper, argument);
 }
 
-COMMAND(bookmark)
+static COMMAND(bookmark)
 {
     keeper_bookmark(&w->keeper, argument, parameter);
 }
 
 /* With no argument, these three ask for a file, and are then run again. */
-COMMAND(open_file)
+static COMMAND(open_file)
 {
     if (*argument)
         opener_open(&w->opener, argument);
@@ -304,7 +183,7 @@ COMMAND(open_file)
         chooser_ask(&w->chooser, "open", "Open a location or a palette", IMPORT_EXTENSIONS, NULL);
 }
 
-COMMAND(save)
+static COMMAND(save)
 {
     if (*argument)
         keeper_save(&w->keeper, argument, shown_limit(&w->shown, &w->navigator.location.scene));
@@ -313,7 +192,7 @@ COMMAND(save)
                     saver_new_name(".fringe"));
 }
 
-COMMAND(export_as)
+static COMMAND(export_as)
 {
     const char *extension = export_extension(&w->order);
     if (*argument)
@@ -322,22 +201,22 @@ COMMAND(export_as)
         chooser_ask(&w->chooser, "export-as", "Export", extension, saver_new_name(extension));
 }
 
-COMMAND(export)
+static COMMAND(export)
 {
     saver_export(&w->saver, argument);
 }
 
-COMMAND(entry)
+static COMMAND(entry)
 {
     opener_open_entry(&w->opener, argument, parameter);
 }
 
-COMMAND(screenshot)
+static COMMAND(screenshot)
 {
     saver_screenshot(&w->saver);
 }
 
-COMMAND(copy)
+static COMMAND(copy)
 {
     char *text = location_write(&w->navigator.location);
     notices_say(&w->notices,
@@ -345,14 +224,14 @@ COMMAND(copy)
     free(text);
 }
 
-COMMAND(paste)
+static COMMAND(paste)
 {
     char *text = w->host.paste();
     opener_paste(&w->opener, text);
     free(text);
 }
 
-COMMAND(show_menu)
+static COMMAND(show_menu)
 {
     w->page = PAGE_NONE;
     if (w->menu.kind == (enum menu_kind)parameter)
@@ -361,13 +240,13 @@ COMMAND(show_menu)
         menu_open(&w->menu, (enum menu_kind)parameter);
 }
 
-COMMAND(show_page)
+static COMMAND(show_page)
 {
     menu_close(&w->menu);
     w->page = w->page == (enum page)parameter ? PAGE_NONE : (enum page)parameter;
 }
 
-COMMAND(open_bar)
+static COMMAND(open_bar)
 {
     char *text = text_format("%s%s", argument, *argument ? " " : "");
     menu_close(&w->menu);
@@ -376,14 +255,14 @@ COMMAND(open_bar)
     free(text);
 }
 
-COMMAND(stop)
+static COMMAND(stop)
 {
     tasks_cancel(&w->tasks, NULL);
     saver_drop_shots(&w->saver);
     notices_say(&w->notices, "Cancelled");
 }
 
-COMMAND(cancel)
+static COMMAND(cancel)
 {
     if (w->menu.kind || w->page || w->chooser.command) {
         menu_close(&w->menu);
@@ -399,12 +278,12 @@ COMMAND(cancel)
     }
 }
 
-COMMAND(full_screen)
+static COMMAND(full_screen)
 {
     w->host.full_screen(w->host.context, true);
 }
 
-COMMAND(quit)
+static COMMAND(quit)
 {
     quit_request(&w->quitting, saver_is_busy(&w->saver));
 }
@@ -435,8 +314,8 @@ const struct command commands[] = {
     {"right", "Right", "Pan right", pan, RIGHT},
     {"up", "Up", "Pan up", pan, UP},
     {"down", "Down", "Pan down", pan, DOWN},
-    {"turn-left", "Shift+Left", "Turn the picture left", turn, -5},
-    {"turn-right", "Shift+Right", "Turn the picture right", turn, 5},
+    {"turn-left", "Shift+Left", "Turn the picture left", adjust_rotation, -5},
+    {"turn-right", "Shift+Right", "Turn the picture right", adjust_rotation, 5},
     {"back", "Backspace", "Back", history, -1, GROUP},
     {"forward", "Shift+Backspace", "Forward", history, 1},
     {"home", "Home", "This fractal's home view", home},
@@ -453,26 +332,26 @@ const struct command commands[] = {
     {"bookmarks", "B", "Pick a bookmark", show_menu, MENU_BOOKMARKS},
     {"resume", "r", "Resume the last run's view", resume},
 
-    {"next-fractal", "f", "Next fractal", step_fractal, 1, .heading = "Fractal"},
-    {"previous-fractal", "F", "Previous fractal", step_fractal, -1},
+    {"next-fractal", "f", "Next fractal", adjust_fractal, 1, .heading = "Fractal"},
+    {"previous-fractal", "F", "Previous fractal", adjust_fractal, -1},
     {"julia-set", "j", "Julia set of the pointer, and back", julia, GROUP},
     {"inset", "J", "Live Julia set of the pointer", SWITCH(INSET)},
     {"orbit", "o", "Orbit of the pointer", SWITCH(ORBIT)},
-    {"more", "]", "More iterations", step_iterations, 1, GROUP},
-    {"fewer", "[", "Fewer iterations", step_iterations, -1},
-    {"auto", "a", "Automatic iterations", auto_iterations},
+    {"more", "]", "More iterations", adjust_iterations, 1, GROUP},
+    {"fewer", "[", "Fewer iterations", adjust_iterations, -1},
+    {"auto", "a", "Automatic iterations", adjust_auto_iterations},
 
-    {"next-look", "n", "Next look", step_look, 1, .heading = "Colour"},
-    {"previous-look", "N", "Previous look", step_look, -1},
-    {"next-colormap", "c", "Next colormap", step_colormap, 1, GROUP},
-    {"previous-colormap", "C", "Previous colormap", step_colormap, -1},
+    {"next-look", "n", "Next look", adjust_look, 1, .heading = "Colour"},
+    {"previous-look", "N", "Previous look", adjust_look, -1},
+    {"next-colormap", "c", "Next colormap", adjust_colormap, 1, GROUP},
+    {"previous-colormap", "C", "Previous colormap", adjust_colormap, -1},
     {"colormaps", "k", "Pick a colormap", show_menu, MENU_COLORMAPS},
-    {"random-colormap", "x", "A new colormap at random", random_colormap},
-    {"next-colouring", "u", "Next colouring", step_colouring, GROUP},
-    {"next-mapping", "l", "Next mapping", step_mapping},
-    {"next-shading", "d", "Next shading; Newton's basins", step_shading},
-    {"denser", ".", "Denser colours", step_density, 1},
-    {"sparser", ",", "Sparser colours", step_density, -1},
+    {"random-colormap", "x", "A new colormap at random", adjust_random_colormap},
+    {"next-colouring", "u", "Next colouring", adjust_colouring, GROUP},
+    {"next-mapping", "l", "Next mapping", adjust_mapping},
+    {"next-shading", "d", "Next shading; Newton's basins", adjust_shading},
+    {"denser", ".", "Denser colours", adjust_density, 1},
+    {"sparser", ",", "Sparser colours", adjust_density, -1},
     {"cycle", "p", "Cycle the colours", SWITCH(CYCLING)},
 
     {"panels", "Tab", "Menus and panels", SWITCH(PANELS), .heading = "Window"},
@@ -485,7 +364,7 @@ const struct command commands[] = {
     {"stop", "", "Cancel whatever is being saved or sought", stop},
     {"fractals", "", "Pick a fractal", show_menu, MENU_FRACTALS},
     {"looks", "", "Pick a look", show_menu, MENU_LOOKS},
-    {"keep-colormap", "", "Add this colormap to your own", keep_colormap, 0, "NAME"},
+    {"keep-colormap", "", "Add this colormap to your own", adjust_keep_colormap, 0, "NAME"},
     {"places", "", "Pick a place of the tour", show_menu, MENU_TOUR},
     {"tour", "", "Go to a place of the tour", tour, 0, "NAME", OFFER_PLACES},
     {"go", "", "Go to a bookmark or a place", go, 0, "NAME", OFFER_BOOKMARKS | OFFER_PLACES},

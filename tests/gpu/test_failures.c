@@ -82,11 +82,9 @@ static int free_scenes(void **state)
 static bool render(struct engine *engine, int s, struct error *error)
 {
     struct picture picture = picture_start(scenes[s]);
-    struct plan plan;
     struct progress progress = {0};
-    assert_true(engine_plan(engine, &plan, scenes[s],
-                            (struct plan_request){.limit = scenes[s]->iterations}, &progress,
-                            error));
+    struct plan plan =
+        plan_for(engine, scenes[s], (struct plan_request){.limit = scenes[s]->iterations});
     bool done = engine_run_batch(engine, &plan, &picture.batch, &progress, error);
     for (int p = 0; done && p < WIDTH * HEIGHT; p++) {
         assert_true(picture.batch.samples[p].count >= SAMPLE_LIMIT);
@@ -164,12 +162,10 @@ static void share(struct engine *engine, int s)
     struct dawdling d = {s};
     struct work work = {ITEMS, (uint64_t)ITEMS * WIDTH * HEIGHT, &d, .collect = judge_view,
                         .lattice = whole_view};
-    struct plan plan;
     struct error error;
     struct progress progress = {0};
-    assert_true(engine_plan(engine, &plan, scenes[s],
-                            (struct plan_request){.limit = scenes[s]->iterations}, &progress,
-                            &error));
+    struct plan plan =
+        plan_for(engine, scenes[s], (struct plan_request){.limit = scenes[s]->iterations});
     assert_true(engine_run(engine, &plan, &work, &progress, &error));
     assert_int_equal(d.collected, ITEMS);
     assert_int_equal(d.wrong, 0);

@@ -43,12 +43,8 @@ static struct scene *beside_minibrot(const char *radius, int zooms, int64_t *per
 
 static struct plan plan_of(const struct scene *scene)
 {
-    struct plan plan;
-    struct error error;
-    assert_true(engine_plan(engine, &plan, scene,
-                            (struct plan_request){.limit = scene->iterations, .exploring = true},
-                            &(struct progress){0}, &error));
-    return plan;
+    return plan_for(engine, scene,
+                    (struct plan_request){.limit = scene->iterations, .exploring = true});
 }
 
 static struct period_map map_taken(const struct scene *scene)
@@ -202,10 +198,8 @@ TEST(but_not_for_channels_which_follow_whole_orbits)
     int64_t period;
     struct scene *scene = beside_minibrot("1e-15", 1, &period);
     scene_set_step(scene, "z^2 + 2z + c", "-1");
-    struct plan plan;
     struct plan_request request = {.limit = scene->iterations, .channels.cycle = CYCLE_MULTIPLIER};
-    assert_true(
-        engine_plan(engine, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    struct plan plan = plan_for(engine, scene, request);
     assert_true(!plan.period_map.period && !plan.program_reference->is_cut);
     scene_destroy(scene);
 }

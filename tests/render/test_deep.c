@@ -163,9 +163,7 @@ TEST(counts_pass_two_billion)
     int64_t period = minibrot_find(scene, &progress, &error);
     assert_true(period > 2000);
     struct engine *engine = engine_create(&(struct engine_options){0}, &error);
-    struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene, (struct plan_request){.limit = 2000000 * period},
-                            &progress, &error));
+    struct plan plan = plan_for(engine, scene, (struct plan_request){.limit = 2000000 * period});
     /* Closing in on the edge of the set finds ever slower escapes. */
     enum { POINTS = 8 };
     struct batch batch = batch_create(POINTS);

@@ -28,10 +28,8 @@ static int64_t *render(const struct scene *scene, int threads, int rows)
     struct engine *engine = engine_create(&(struct engine_options){.threads = threads}, &error);
     struct counts counts = {
         scene, allocate((size_t)scene->width * (size_t)scene->height, sizeof(int64_t)), 0};
-    struct plan plan;
-    assert_true(engine_plan(engine, &plan, scene,
-                            (struct plan_request){.limit = scene->iterations, .whole = true},
-                            &progress, &error));
+    struct plan plan =
+        plan_for(engine, scene, (struct plan_request){.limit = scene->iterations, .whole = true});
     for (int top = 0; top < scene->height; top += rows) {
         struct region region = {0, top,      scene->width, MIN(rows, scene->height - top),
                                 1, take_row, &counts};
@@ -138,9 +136,7 @@ TEST(passes_overlap_but_a_tiles_own_keep_their_order)
     struct progress progress = {0};
     struct engine *engine = engine_create(&(struct engine_options){.threads = 3}, &error);
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "0", "0", "1", 8, 8, 10);
-    struct plan plan;
-    assert_true(
-        engine_plan(engine, &plan, scene, (struct plan_request){.limit = 10}, &progress, &error));
+    struct plan plan = plan_for(engine, scene, (struct plan_request){.limit = 10});
     struct sequel sequels[2 * TILES];
     for (size_t i = 0; i < COUNT_OF(sequels); i++)
         sequels[i] = (struct sequel){i % TILES, &plan};
@@ -194,11 +190,10 @@ TEST(mirrored_samples_are_those_of_their_own_points)
     for (int round = 0; round < 2 * formula_count; round++) {
         struct scene *scene = scene_make((enum formula)(round / 2), "-0.3",
                                          round % 2 ? "0.5" : "-0.5", "1.375", 9, 11, 60);
-        struct plan plan;
         struct plan_request request = {
             .limit = 60, .outputs = OUTPUT_FRACTION | OUTPUT_SLOPE, .oversample = 2};
         struct samples samples;
-        assert_true(engine_plan(engine, &plan, scene, request, &progress, &error));
+        struct plan plan = plan_for(engine, scene, request);
         assert_true(region_render(engine, &plan, scene,
                                   &(struct region){0, 0, 9, 11, 2, take_samples, &samples},
                                   &progress, &error));

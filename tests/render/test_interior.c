@@ -14,10 +14,9 @@ static struct engine *engine;
 /* What the prover alone makes of a scene's pixels, with all the time that it wants. */
 static struct picture prove(const struct scene *scene)
 {
-    struct plan plan;
     struct progress progress = {0};
     struct plan_request request = {.limit = scene->iterations, .whole = true};
-    assert_true(engine_plan(engine, &plan, scene, request, &progress, &(struct error){0}));
+    struct plan plan = plan_for(engine, scene, request);
     assert_int_equal(proof_for(&plan.params), PROOF_BY_KOEBE);
     struct picture picture = picture_start(scene);
     struct prover prover;
@@ -143,10 +142,8 @@ TEST(the_kernels_close_slow_interiors_alike_at_any_thread_count)
 
 static bool is_all_interior(const struct scene *scene)
 {
-    struct plan plan;
     struct plan_request request = {.limit = scene->iterations};
-    assert_true(
-        engine_plan(engine, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    struct plan plan = plan_for(engine, scene, request);
     return plan.is_interior;
 }
 
@@ -182,13 +179,11 @@ TEST(a_cell_whose_orbits_draw_together_prompts_a_proof)
 {
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "-1.37045197260324053",
                                      "-0.01134891555597658", "7e-14", WIDTH, WIDTH, 4000);
-    struct plan plan;
     struct plan_request request = {.limit = scene->iterations, .whole = true, .for_gpu = true};
     struct picture picture = picture_start(scene);
     struct engine *alone =
         engine_create(&(struct engine_options){.threads = 1}, &(struct error){0});
-    assert_true(
-        engine_plan(alone, &plan, scene, request, &(struct progress){0}, &(struct error){0}));
+    struct plan plan = plan_for(alone, scene, request);
     struct cpu_worker worker = {plan.request.simd};
     cpu_advance(&worker, &plan, &picture.batch, &(struct progress){0});
     for (int pixel = 0; pixel < WIDTH * WIDTH; pixel++)

@@ -33,11 +33,7 @@ static void check_proofs(const struct scene *scene, int least, int escaping)
 
 static struct plan plan_of(const struct scene *scene)
 {
-    struct plan plan;
-    assert_true(engine_plan(engines[0], &plan, scene,
-                            (struct plan_request){.limit = scene->iterations},
-                            &(struct progress){0}, &(struct error){0}));
-    return plan;
+    return plan_for(engines[0], scene, (struct plan_request){.limit = scene->iterations});
 }
 
 /* Just outside a cusp an orbit crawls, and draws its neighbours in, as if it were near a cycle.

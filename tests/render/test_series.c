@@ -43,11 +43,9 @@ enum { PLACES = 10, FIRST_HYBRID = 8 };
 /* The share of a pixel's steps that its cell takes for it. */
 static double head_start(const struct scene *scene, struct point point)
 {
-    struct plan plan;
     struct progress progress = {0};
-    struct error error;
     struct plan_request request = {.limit = scene->iterations, .whole = true};
-    assert_true(engine_plan(engine, &plan, scene, request, &progress, &error));
+    struct plan plan = plan_for(engine, scene, request);
     static struct series_cache series_cache;
     series_cache_begin(&series_cache, &plan.params, &progress);
     int64_t count = oracle_at(scene, point).count;

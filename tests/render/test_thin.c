@@ -137,16 +137,15 @@ TEST(details_past_the_limit_are_refused)
 {
     struct scene *scene = scene_at(&places[1]);
     struct picture picture = picture_start(scene);
-    struct plan plan;
     struct plan_request request = {.limit = LIMIT, .most_bytes = 300000, .thin_after = 1};
     struct engine *own = engine_create(&(struct engine_options){0}, &error);
-    assert_true(engine_plan(own, &plan, scene, request, &progress, &error));
+    struct plan plan = plan_for(own, scene, request);
     assert_false(engine_run_batch(own, &plan, &picture.batch, &progress, &error));
     assert_contains(error.text, "needs more than the limit");
     /* They are given up, so that a lower limit can be drawn. */
     request.limit = 3000;
     request.exploring = true;
-    assert_true(engine_plan(own, &plan, scene, request, &progress, &error));
+    plan = plan_for(own, scene, request);
     batch_free(&picture.batch);
     picture = picture_start(scene);
     assert_true(engine_run_batch(own, &plan, &picture.batch, &progress, &error));

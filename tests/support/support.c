@@ -63,6 +63,15 @@ struct point pixel_point(const struct scene *scene, int x, int y)
     return (struct point){x + 0.5 - scene->width / 2.0, y + 0.5 - scene->height / 2.0};
 }
 
+struct plan plan_for(struct engine *engine, const struct scene *scene, struct plan_request request)
+{
+    struct plan plan;
+    struct error error;
+    if (!engine_plan(engine, &plan, scene, request, &(struct progress){0}, &error))
+        fail_msg("%s", error.text);
+    return plan;
+}
+
 struct picture picture_start(const struct scene *scene)
 {
     struct picture picture = {batch_create((uint32_t)(scene->width * scene->height))};
@@ -76,15 +85,13 @@ struct picture picture_start(const struct scene *scene)
 bool picture_advance(struct picture *picture, struct engine *engine, const struct scene *scene,
                      int outputs, struct progress *progress)
 {
-    struct plan plan;
     struct error error;
     struct plan_request request = {.limit = scene->iterations,
                                    .outputs = outputs,
                                    .exploring = true,
                                    .thin_after = picture->thin_after,
                                    .channels = picture->channels};
-    if (!engine_plan(engine, &plan, scene, request, &(struct progress){0}, &error))
-        fail_msg("%s", error.text);
+    struct plan plan = plan_for(engine, scene, request);
     picture->kernel = plan.kernel;
     picture->is_thin = plan.params.deep.details;
     for (uint32_t i = 0; plan.lineage != picture->lineage && i < picture->batch.count; i++) {

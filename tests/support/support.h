@@ -53,6 +53,9 @@ void scene_set_step(struct scene *scene, const char *step, const char *start);
 enum formula formula_named(const char *name);
 struct point pixel_point(const struct scene *scene, int x, int y);
 
+/* The test fails, with the reason, if there is none. */
+struct plan plan_for(struct engine *engine, const struct scene *scene, struct plan_request request);
+
 /* Every pixel of a scene, by rows, and the kernel that did them. */
 struct picture {
     struct batch batch;

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* By Percival's analysis ("Rapid multiplication modulo the sum and difference of highly composite
+/* Following Percival ("Rapid multiplication modulo the sum and difference of highly composite
  * numbers", 2003), a column errs by less than this many times 2^-53 of the sum of |digit|^2. Each
  * level of the trees adds 12, and the steps before, between and after them 50 in all. */
 enum { ERROR_UNITS = 256, MOST_LEVELS = 16 };

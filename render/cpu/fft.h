@@ -13,6 +13,7 @@
 #include "render/base/team.h"
 #include "render/cpu/kernels.h"
 
+/* Lengths are in coefficients. A leaf is the shortest remainder that is split in four. */
 enum { FEWEST_PIECES = 4, MOST_PIECES = 7, SHORTEST_PIECE = 64, LEAF_LENGTH = 16 };
 
 /* A remainder by t^m - r splits into two, by t^(m/2) - √r and by t^(m/2) + √r. So a piece is a
@@ -37,7 +38,7 @@ struct fft {
 bool fft_is_exact(int64_t digits, int bits);
 
 struct fft *fft_create(int most_digits, struct team *team);
-void fft_destroy(struct fft *fft);
+void fft_destroy(struct fft *fft); /* takes NULL */
 /* Chooses the pieces for a square of `digits`. */
 void fft_prepare(struct fft *fft, int digits);
 

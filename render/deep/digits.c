@@ -4,6 +4,7 @@
 #include "render/cpu/fft.h"
 #include "render/deep/arithmetic.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* An orbit that needs more bits than this takes narrow digits, and the FFT. */
@@ -96,6 +97,7 @@ static struct precise *create(const struct precise_request *request, mpfr_t z[2]
     struct digits *d = allocate(1, sizeof *d);
     d->kernel = cpu_digit_kernel(request->simd);
     d->width = width_for(request);
+    assert(d->width);
     d->size = digits_for(request->most_bits, d->width);
     struct digit_orbit *o = &d->orbit;
     o->base = ldexp(1, d->width);

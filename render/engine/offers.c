@@ -38,8 +38,8 @@ static double slice_share(const struct offer *offer)
 struct offer *offer_choose(struct offer *list, struct offer *own)
 {
     struct offer *best = list;
-    for (; list; list = list->next)
-        best = slice_share(list) > slice_share(best) ? list : best;
+    for (struct offer *other = list->next; other; other = other->next)
+        best = slice_share(other) > slice_share(best) ? other : best;
     bool keeps_own = own && own->taken < own->slices &&
                      (own->slices == 1 || slice_share(best) <= OWN_SLICE_FAVOUR * slice_share(own));
     return keeps_own ? own : best;

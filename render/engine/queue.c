@@ -177,8 +177,11 @@ static void take_batch(struct queue *queue, struct run *run, struct cpu_worker *
     load_up(run, &load, cpu_space(worker));
     report(run);
     note(run, (struct piece){PIECE_FILL, (size_t)load.items, load.awaited, load.share});
+    /* A slice has less work to pay for proofs. With no costs to go by, cheap items would be cut as
+     * finely as dear ones, so all are cut half as finely. */
+    double share = run->work->costs ? load.share : load.share / 2;
     struct offer offer = {load.plan, load.batch, load.share,
-                          run->slices ? slices_for(load.batch.count, load.share, run->workers) : 1};
+                          run->slices ? slices_for(load.batch.count, share, run->workers) : 1};
     offer.batch.may_leave_stragglers = run->slices && cpu_pools_stragglers(run->plan) &&
                                        (offer.slices > 1 || load.batch.count > 2 * CPU_BATCH_SIZE);
     pthread_mutex_lock(&queue->lock);

@@ -2,7 +2,7 @@
  * direction of their parameter. */
 #pragma once
 
-#include "app/workspace/commands.h"
+#include "app/workspace/workspace.h"
 
 COMMAND(adjust_rotation);
 COMMAND(adjust_fractal);

@@ -6,11 +6,6 @@
 /* What completion offers for an argument. */
 enum { OFFER_FILES = 1, OFFER_PLACES = 2, OFFER_BOOKMARKS = 4 };
 
-/* The head of a command's function. */
-#define COMMAND(name)                                                                              \
-    void name(struct workspace *w, __attribute__((unused)) int parameter,                          \
-              __attribute__((unused)) const char *argument)
-
 struct command {
     const char *name;
     /* Separated by spaces: a typed character, or a key as SDL names it after any Ctrl+ and Shift+.

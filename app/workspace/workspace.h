@@ -82,3 +82,8 @@ bool workspace_update(struct workspace *w, double seconds);
 /* When that is next due by the clock; infinite if only an event or a wake can change anything. */
 double workspace_next_update(const struct workspace *w);
 bool workspace_is_animated(const struct workspace *w);
+
+/* The head of the function that a command runs (commands.h). */
+#define COMMAND(name)                                                                              \
+    void name(struct workspace *w, __attribute__((unused)) int parameter,                          \
+              __attribute__((unused)) const char *argument)

@@ -147,7 +147,7 @@ class Flights(Case):
         self.assertEqual(orbit.read_bytes()[-9999:-8], whole[-9999:-8])
 
     def test_render_keeps_an_orbit_only_when_asked(self):
-        job = "render --center -1.9,0 --radius 1e-17000 --iterations 2000 --size 4x2"
+        job = "render --center -1.9,0 --radius 1e-17000 --iterations 14000 --size 4x2"
         cache = {"XDG_CACHE_HOME": str(Path("cache").resolve())}
         with mock.patch.dict(os.environ, cache):
             self.fringe(job, "--counts a.npy")

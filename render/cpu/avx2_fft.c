@@ -1,74 +1,46 @@
-/* The transforms of fft.h. Each multiplies whole vectors by one number, until the last. */
+/* The transforms of fft.h. A vector holds neighbouring coefficients, which are all multiplied by
+ * one number until the last level. */
 #define REAL_BITS 64
 #define VECTOR_BYTES 32
 
 #include "render/cpu/fft.h"
 #include "render/kernel/lanes_vector.h"
 
+#include "render/kernel/cplx.h"
+
 /* With shorter pieces, waking a thread costs what it saves. */
 enum { SHARED_LENGTH = 4096 };
 
-/* LANES coefficients. */
-struct terms {
-    real re, im;
-};
-
-KERNEL struct terms terms_of(double complex a)
+KERNEL cplx cplx_of_complex(double complex a)
 {
-    return (struct terms){real_of(creal(a)), real_of(cimag(a))};
+    return cplx_of(creal(a), cimag(a));
 }
 
-KERNEL struct terms add(struct terms a, struct terms b)
+KERNEL cplx times_i(cplx a)
 {
-    return (struct terms){a.re + b.re, a.im + b.im};
-}
-
-KERNEL struct terms subtract(struct terms a, struct terms b)
-{
-    return (struct terms){a.re - b.re, a.im - b.im};
-}
-
-KERNEL struct terms times_i(struct terms a)
-{
-    return (struct terms){-a.im, a.re};
-}
-
-KERNEL struct terms conjugate(struct terms a)
-{
-    return (struct terms){a.re, -a.im};
-}
-
-KERNEL struct terms multiply(struct terms a, struct terms b)
-{
-    return (struct terms){real_fnma(a.im, b.im, a.re * b.re), real_fma(a.im, b.re, a.re * b.im)};
-}
-
-KERNEL struct terms multiply_add(struct terms a, struct terms b, struct terms c)
-{
-    return (struct terms){real_fnma(a.im, b.im, real_fma(a.re, b.re, c.re)),
-                          real_fma(a.im, b.re, real_fma(a.re, b.im, c.im))};
+    return cplx_make(-a.im, a.re);
 }
 
 /* From the quarters of a remainder by t^4m - s^4, to those by t^m - s, + s, - is and + is. */
-KERNEL void split(struct terms q[4], const struct terms powers[3])
+KERNEL void split(cplx q[4], const cplx powers[3])
 {
-    struct terms a = q[0], b = multiply(q[1], powers[0]);
-    struct terms c = multiply(q[2], powers[1]), d = multiply(q[3], powers[2]);
-    q[0] = add(add(a, c), add(b, d));
-    q[1] = subtract(add(a, c), add(b, d));
-    q[2] = add(subtract(a, c), times_i(subtract(b, d)));
-    q[3] = subtract(subtract(a, c), times_i(subtract(b, d)));
+    cplx a = q[0], b = cplx_multiply(q[1], powers[0]);
+    cplx c = cplx_multiply(q[2], powers[1]), d = cplx_multiply(q[3], powers[2]);
+    q[0] = cplx_add(cplx_add(a, c), cplx_add(b, d));
+    q[1] = cplx_subtract(cplx_add(a, c), cplx_add(b, d));
+    q[2] = cplx_add(cplx_subtract(a, c), times_i(cplx_subtract(b, d)));
+    q[3] = cplx_subtract(cplx_subtract(a, c), times_i(cplx_subtract(b, d)));
 }
 
 /* The inverse, times 4. */
-KERNEL void merge(struct terms q[4], const struct terms powers[3])
+KERNEL void merge(cplx q[4], const cplx powers[3])
 {
-    struct terms a = add(q[0], q[1]), b = subtract(q[0], q[1]);
-    struct terms c = add(q[2], q[3]), d = times_i(subtract(q[2], q[3]));
-    q[0] = add(a, c);
-    q[1] = multiply(subtract(b, d), conjugate(powers[0]));
-    q[2] = multiply(subtract(a, c), conjugate(powers[1]));
-    q[3] = multiply(add(b, d), conjugate(powers[2]));
+    cplx a = cplx_add(q[0], q[1]), b = cplx_subtract(q[0], q[1]);
+    cplx c = cplx_add(q[2], q[3]), d = times_i(cplx_subtract(q[2], q[3]));
+    q[0] = cplx_add(a, c);
+    q[1] = cplx_multiply(cplx_subtract(b, d), cplx_conjugate(powers[0]));
+    q[2] = cplx_multiply(cplx_subtract(a, c), cplx_conjugate(powers[1]));
+    q[3] = cplx_multiply(cplx_add(b, d), cplx_conjugate(powers[2]));
 }
 
 KERNEL void transpose_parts(real *a, real *b, real *c, real *d)
@@ -83,42 +55,41 @@ KERNEL void transpose_parts(real *a, real *b, real *c, real *d)
     *d = __builtin_shufflevector(high[0], high[1], 2, 3, 6, 7);
 }
 
-KERNEL void transpose(struct terms q[4])
+KERNEL void transpose(cplx q[4])
 {
     transpose_parts(&q[0].re, &q[1].re, &q[2].re, &q[3].re);
     transpose_parts(&q[0].im, &q[1].im, &q[2].im, &q[3].im);
 }
 
 /* Squares the four cubics that `split` leaves of a leaf, each in a lane. */
-KERNEL void square_cubics(struct terms p[4], double complex s)
+KERNEL void square_cubics(cplx p[4], double complex s)
 {
     const double x = creal(s), y = cimag(s);
-    const struct terms r = {{x, -x, -y, y}, {y, -y, x, -x}};
+    const cplx r = {{x, -x, -y, y}, {y, -y, x, -x}};
     transpose(p);
-    struct terms a = p[0], b = p[1], c = p[2], d = p[3];
-    struct terms twice_a = add(a, a), rd = multiply(r, d), twice_rd = add(rd, rd);
-    p[0] = multiply_add(a, a, multiply_add(b, twice_rd, multiply(multiply(r, c), c)));
-    p[1] = multiply_add(twice_a, b, multiply(c, twice_rd));
-    p[2] = multiply_add(twice_a, c, multiply_add(b, b, multiply(d, rd)));
-    p[3] = multiply_add(twice_a, d, multiply(add(b, b), c));
+    cplx a = p[0], b = p[1], c = p[2], d = p[3];
+    cplx twice_a = cplx_add(a, a), rd = cplx_multiply(r, d), twice_rd = cplx_add(rd, rd);
+    p[0] = cplx_fma(a, a, cplx_fma(b, twice_rd, cplx_multiply(cplx_multiply(r, c), c)));
+    p[1] = cplx_fma(twice_a, b, cplx_multiply(c, twice_rd));
+    p[2] = cplx_fma(twice_a, c, cplx_fma(b, b, cplx_multiply(d, rd)));
+    p[3] = cplx_fma(twice_a, d, cplx_multiply(cplx_add(b, b), c));
     transpose(p);
 }
 
-KERNEL void load_powers(struct terms powers[3], const struct twiddles *node)
+KERNEL void load_powers(cplx powers[3], const struct twiddles *node)
 {
     UNROLLED
     for (int i = 0; i < 3; i++)
-        powers[i] = terms_of(node->powers[i]);
+        powers[i] = cplx_of_complex(node->powers[i]);
 }
 
 /* Splits or merges a remainder of four quarters. */
-KERNEL void take_quarters(struct terms *p, ptrdiff_t quarter, const struct twiddles *node,
-                          bool merges)
+KERNEL void take_quarters(cplx *p, ptrdiff_t quarter, const struct twiddles *node, bool merges)
 {
-    struct terms powers[3];
+    cplx powers[3];
     load_powers(powers, node);
-    for (struct terms *end = p + quarter; p < end; p++) {
-        struct terms q[4] = {p[0], p[quarter], p[2 * quarter], p[3 * quarter]};
+    for (cplx *end = p + quarter; p < end; p++) {
+        cplx q[4] = {p[0], p[quarter], p[2 * quarter], p[3 * quarter]};
         if (merges)
             merge(q, powers);
         else
@@ -130,7 +101,7 @@ KERNEL void take_quarters(struct terms *p, ptrdiff_t quarter, const struct twidd
 }
 
 /* Squares a remainder whose vectors number a power of 4, and multiplies it by that number. */
-static void square_by_quarters(struct terms *p, int vectors, const struct twiddles *tree, int node)
+static void square_by_quarters(cplx *p, int vectors, const struct twiddles *tree, int node)
 {
     const int quarter = vectors / 4;
     take_quarters(p, quarter, &tree[node], false);
@@ -151,21 +122,21 @@ static void square_by_quarters(struct terms *p, int vectors, const struct twiddl
 }
 
 /* Likewise for twice a power of 4. */
-static void square_by_halves(struct terms *p, int vectors, const struct twiddles *tree)
+static void square_by_halves(cplx *p, int vectors, const struct twiddles *tree)
 {
     const int half = vectors / 2;
-    const struct terms root = terms_of(tree[1].powers[1]);
-    for (struct terms *low = p, *high = p + half; low < p + half; low++, high++) {
-        struct terms a = *low, b = multiply(*high, root);
-        *low = add(a, b);
-        *high = subtract(a, b);
+    const cplx root = cplx_of_complex(tree[1].powers[1]);
+    for (cplx *low = p, *high = p + half; low < p + half; low++, high++) {
+        cplx a = *low, b = cplx_multiply(*high, root);
+        *low = cplx_add(a, b);
+        *high = cplx_subtract(a, b);
     }
     square_by_quarters(p, half, tree, 2);
     square_by_quarters(p + half, half, tree, 3);
-    for (struct terms *low = p, *high = p + half; low < p + half; low++, high++) {
-        struct terms a = *low, b = *high;
-        *low = add(a, b);
-        *high = multiply(subtract(a, b), conjugate(root));
+    for (cplx *low = p, *high = p + half; low < p + half; low++, high++) {
+        cplx a = *low, b = *high;
+        *low = cplx_add(a, b);
+        *high = cplx_multiply(cplx_subtract(a, b), cplx_conjugate(root));
     }
 }
 
@@ -174,9 +145,9 @@ struct job {
     int count;
 };
 
-KERNEL struct terms digits_at(const struct digit_orbit *o, int at)
+KERNEL cplx digits_at(const struct digit_orbit *o, int at)
 {
-    return (struct terms){real_load(o->z[0] + at), real_load(o->z[1] + at)};
+    return cplx_make(real_load(o->z[0] + at), real_load(o->z[1] + at));
 }
 
 static void square_piece(void *context, size_t number)
@@ -185,15 +156,15 @@ static void square_piece(void *context, size_t number)
     const struct digit_orbit o = *job.orbit;
     const struct fft *fft = o.fft;
     const int piece = (int)number, length = fft->length, vectors = length / LANES;
-    struct terms *p = (struct terms *)fft->pieces + (ptrdiff_t)piece * vectors;
+    cplx *p = (cplx *)fft->pieces + (ptrdiff_t)piece * vectors;
     /* In this piece t^M is w, so each further M digits are weighed by the next power of w. */
     for (int i = 0; i < vectors; i++)
-        p[i] = i * LANES < job.count ? digits_at(&o, i * LANES) : (struct terms){0};
+        p[i] = i * LANES < job.count ? digits_at(&o, i * LANES) : cplx_of(0, 0);
     for (int lap = 1; lap * length < job.count; lap++) {
-        const struct terms weight = terms_of(fft->unity[lap * piece % fft->count]);
-        struct terms *to = p;
+        const cplx weight = cplx_of_complex(fft->unity[lap * piece % fft->count]);
+        cplx *to = p;
         for (int at = lap * length; at < MIN(job.count, (lap + 1) * length); at += LANES, to++)
-            *to = multiply_add(digits_at(&o, at), weight, *to);
+            *to = cplx_fma(digits_at(&o, at), weight, *to);
     }
     const struct twiddles *tree = fft->trees[fft->count] + number * fft->tree_size;
     if (__builtin_ctz((unsigned)vectors) % 2)
@@ -213,14 +184,14 @@ void fft_columns(const struct digit_orbit *orbit, int count, double fold)
 
     const real scale = real_of(1.0 / pieces / vectors), rounder = real_of(0x1.8p52);
     for (int lap = 0; lap * length < count; lap++) {
-        struct terms weights[MOST_PIECES];
+        cplx weights[MOST_PIECES];
         for (int piece = 1; piece < pieces; piece++)
-            weights[piece] = conjugate(terms_of(fft->unity[lap * piece % pieces]));
-        const struct terms *p = (const struct terms *)fft->pieces;
+            weights[piece] = cplx_conjugate(cplx_of_complex(fft->unity[lap * piece % pieces]));
+        const cplx *p = (const cplx *)fft->pieces;
         for (int at = lap * length; at < MIN(count, (lap + 1) * length); at += LANES, p++) {
-            struct terms sum = *p;
+            cplx sum = *p;
             for (int piece = 1; piece < pieces; piece++)
-                sum = multiply_add(p[(ptrdiff_t)piece * vectors], weights[piece], sum);
+                sum = cplx_fma(p[(ptrdiff_t)piece * vectors], weights[piece], sum);
             real re = real_fma(sum.re, scale, rounder) - rounder;
             real im = real_fma(sum.im, scale, rounder) - rounder;
             real_store(o.columns[0] + at, re + real_load(o.c[0] + at));

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <jpeglib.h>
+#include <math.h>
 #include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,7 +49,7 @@ static void write_rest(j_compress_ptr state)
 }
 
 struct jpeg_writer *jpeg_begin(struct output *output, int width, int height, int quality,
-                               const char *location)
+                               double dpi, const char *location)
 {
     struct jpeg_writer *w = allocate(1, sizeof *w);
     struct jpeg_compress_struct *state = &w->state;
@@ -68,6 +69,10 @@ struct jpeg_writer *jpeg_begin(struct output *output, int width, int height, int
     jpeg_set_quality(state, quality, TRUE);
     /* Filaments are a pixel wide, so colour is kept at full resolution. */
     state->comp_info[0].h_samp_factor = state->comp_info[0].v_samp_factor = 1;
+    if (dpi > 0) {
+        state->density_unit = 1; /* the inch */
+        state->X_density = state->Y_density = (UINT16)CLAMP(round(dpi), 1, UINT16_MAX);
+    }
     jpeg_start_compress(state, TRUE);
     while (*location) {
         char *comment = text_format(HEADING "%.*s", MAX_COMMENT_BYTES - HEADING_BYTES, location);

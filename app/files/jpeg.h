@@ -11,9 +11,10 @@ enum { JPEG_MAX_SIDE = 65500 };
 
 struct jpeg_writer;
 
-/* `quality` is from 1 to 100. A failure is left in the output. */
+/* `quality` is from 1 to 100. `dpi` is rounded, and 0 states none. A failure is left in the output.
+ */
 struct jpeg_writer *jpeg_begin(struct output *output, int width, int height, int quality,
-                               const char *location);
+                               double dpi, const char *location);
 void jpeg_append(struct jpeg_writer *writer, const uint8_t *rgb, int rows);
 /* Completes the file if it has all its rows, and frees the writer. Takes NULL. */
 void jpeg_end(struct jpeg_writer *writer);

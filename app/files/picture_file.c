@@ -47,9 +47,9 @@ bool picture_begin(struct picture_file *file, struct output *output, struct pict
     int width = location->scene.width, height = location->scene.height;
     char *text = location_write(location);
     if (format.kind == PICTURE_PNG)
-        png_begin(&file->png, output, width, height, format.is_16_bit, text);
+        png_begin(&file->png, output, width, height, format.is_16_bit, format.dpi, text);
     else if (format.kind == PICTURE_JPEG)
-        file->jpeg = jpeg_begin(output, width, height, format.quality, text);
+        file->jpeg = jpeg_begin(output, width, height, format.quality, format.dpi, text);
     else
         file->exr = exr_begin(output, width, height, limit, text, error);
     free(text);

@@ -13,10 +13,12 @@ struct picture_format {
     enum picture_kind kind;
     bool is_16_bit; /* a PNG's */
     int quality;    /* a JPEG's */
+    double dpi;     /* the resolution that the file states; 0 for none */
 };
 
 /* By the file's name; a pipe that is not named for a format gets a PNG. `bits` and `quality` are 0
- * unless they were given. It fails if the format cannot hold that, or the scene's size. */
+ * unless they were given. It fails if the format cannot hold that, or the scene's size. It
+ * leaves `dpi` at 0. */
 bool picture_format_choose(struct picture_format *format, const char *path, int bits, int quality,
                            const struct scene *scene, struct error *error);
 enum encoding picture_encoding(struct picture_format format);

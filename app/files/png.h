@@ -36,8 +36,9 @@ int png_band_rows(int width);
 /* Compresses rows of 8 or 16 bits, on the engine's threads unless that is NULL. */
 struct png_rows png_compress(struct engine *engine, const struct raster *raster, bool fast);
 
+/* A `dpi` of 0 states no resolution. */
 void png_begin(struct png_writer *writer, struct output *output, int width, int height,
-               bool is_16_bit, const char *location);
+               bool is_16_bit, double dpi, const char *location);
 void png_append(struct png_writer *writer, const struct png_rows *rows);
 void png_end(struct png_writer *writer);
 /* All of that, for a picture in memory. */

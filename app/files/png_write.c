@@ -1,8 +1,11 @@
 /* On zlib directly: libpng compresses a picture as one stream, on one thread. */
 #include "app/files/png.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <zlib.h>
+
+#define METRES_PER_INCH 0.0254
 
 enum {
     BAND_BYTES = 1 << 19, /* 16 times deflate's window, so little is lost by starting afresh */
@@ -108,8 +111,16 @@ struct png_rows png_compress(struct engine *engine, const struct raster *raster,
     return all;
 }
 
+static void write_resolution(struct output *output, double dpi)
+{
+    uint8_t sides[9] = {[8] = 1}; /* pixels to a metre, across and down */
+    put_32(sides, (uint32_t)CLAMP(round(dpi / METRES_PER_INCH), 1, INT32_MAX));
+    memcpy(sides + 4, sides, 4);
+    write_chunk(output, "pHYs", sides, sizeof sides);
+}
+
 void png_begin(struct png_writer *writer, struct output *output, int width, int height,
-               bool is_16_bit, const char *location)
+               bool is_16_bit, double dpi, const char *location)
 {
     *writer = (struct png_writer){output, 1};
     output_write(output, PNG_SIGNATURE, PNG_SIGNATURE_BYTES);
@@ -118,6 +129,8 @@ void png_begin(struct png_writer *writer, struct output *output, int width, int 
     put_32(header + 4, (uint32_t)height);
     write_chunk(output, "IHDR", header, sizeof header);
     write_chunk(output, "sRGB", "", 1);
+    if (dpi > 0)
+        write_resolution(output, dpi);
     /* The key, no compression, no language and no translation, each ended by a zero. */
     char *text = text_format("%s%c%c%c%c%c%s", PNG_LOCATION_KEY, 0, 0, 0, 0, 0, location);
     write_chunk(output, "iTXt", text, strlen(PNG_LOCATION_KEY) + 5 + strlen(location));
@@ -144,7 +157,7 @@ void png_write_picture(struct output *output, struct engine *engine, const struc
 {
     struct png_writer writer;
     struct png_rows rows = png_compress(engine, raster, fast);
-    png_begin(&writer, output, raster->width, raster->rows, raster->encoding == ENCODING_16,
+    png_begin(&writer, output, raster->width, raster->rows, raster->encoding == ENCODING_16, 0,
               location);
     png_append(&writer, &rows);
     png_end(&writer);

@@ -10,7 +10,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_library(fringe_app STATIC
   engines.c signals.c cli/arguments.c
   location/assets.c location/colormaps.c location/location.c location/relevance.c location/setting.c location/settings.c
-  location/text.c location/values.c
+  location/shard.c location/text.c location/tone.c location/values.c
   export/arrays.c export/dive.c export/ffmpeg.c export/forecast.c export/parts.c export/picture.c
   export/journey.c export/path.c export/reel.c export/route.c export/strips.c export/video.c
   files/bookmarks.c files/exr.c files/import.c files/jpeg.c files/mp4.c files/npy.c files/output.c
@@ -26,7 +26,7 @@ target_include_directories(fringe_app SYSTEM PRIVATE ${EXR_INCLUDE_DIRS})
 
 add_executable(fringe
   cli/devices.c cli/export.c cli/find.c cli/help.c cli/info.c cli/main.c cli/progress_bar.c
-  cli/render.c cli/video.c)
+  cli/render.c cli/survey.c cli/video.c)
 target_link_libraries(fringe PRIVATE fringe_app)
 file(RELATIVE_PATH window_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/fringe)
 target_compile_definitions(fringe PRIVATE FRINGE_WINDOW_FOLDER="${window_folder}")

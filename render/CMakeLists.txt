@@ -17,7 +17,8 @@ add_library(fringe_render STATIC
   engine/cpu_backend.c engine/engine.c engine/feeders.c engine/glitches.c engine/limit.c
   engine/offers.c engine/parcel_proofs.c engine/plan.c engine/plan_deep.c engine/plan_program.c engine/planner.c engine/queue.c
   engine/region.c engine/survey.c engine/trace.c engine/work.c
-  colour/develop.c colour/gradient.c colour/look.c colour/mix.c colour/paint.c colour/stops.c
+  colour/develop.c colour/gradient.c colour/look.c colour/mix.c colour/paint.c colour/reproduce.c
+  colour/stops.c
   live/explorer.c live/image.c live/pilot.c live/polish.c
   live/refiner.c live/sheet.c live/snapshot.c live/tile.c)
 target_link_libraries(fringe_render PUBLIC PkgConfig::MPFR Threads::Threads m)

@@ -85,6 +85,7 @@ python_case(peers app/test_peers.py)
 python_case(flights app/test_flights.py)
 python_case(pictures app/test_pictures.py)
 python_case(colour app/test_colour.py)
+python_case(tone app/test_tone.py)
 python_case(export app/test_export.py)
 set(others_faults LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/leaks.supp
   TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/races.supp)

@@ -39,8 +39,13 @@ void cli_print_help(const struct subcommand *subcommand);
 int cli_fail(int status, const struct error *error);
 /* Prints it, unless it is empty. */
 void cli_warn(const struct error *warning);
+/* Surveys a location on the CPU, where every run and shard finds the same. */
+bool cli_survey(struct survey *survey, const struct location *location,
+                const struct options *options, struct error *error);
+/* Carries out --lock-colours, if it was given, for every location. Returns the exit status. */
+int cli_lock_colours(struct arguments *arguments);
 /* Prints a resolved location, or saves it if there is an --output. */
-int cli_put_location(const struct arguments *arguments);
+int cli_put_location(struct arguments *arguments);
 typedef bool cli_work(void *job, struct engine *engine, struct progress *progress,
                       struct error *error);
 /* Runs a long job on a new engine, with a progress bar. `work` sets *complete, unless other shards

@@ -44,6 +44,8 @@ int run_render(struct arguments *arguments)
     struct error error;
     if (!check_outputs(job.paths, &error) || !choose_format(&job, options, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
+    if (cli_lock_colours(arguments) != EXIT_DONE)
+        return EXIT_FAILED;
     int status = cli_export(options, work, &job, &job.complete);
     if (status == EXIT_DONE)
         cli_note_limit(&job.found);

@@ -205,6 +205,11 @@ static void move_gradient(const struct look *a, const struct look *b, double sha
 static void move_look(const struct look *a, const struct look *b, double share, struct look *look)
 {
     move_gradient(a, b, share, look);
+    if (a->lock.limit && b->lock.limit && !tone_equal(&a->lock.tone, &b->lock.tone))
+        look->lock.tone = tone_mix(&a->lock.tone, &b->lock.tone, share);
+    if (a->lock.limit && b->lock.limit)
+        look->lock.limit =
+            llround(between_sizes((double)a->lock.limit, (double)b->lock.limit, share));
     look->density = between_sizes(a->density, b->density, share);
     look->offset = between(a->offset, b->offset, share);
     look->texture_strength = between(a->texture_strength, b->texture_strength, share);

@@ -3,6 +3,7 @@
 #include "app/export/arrays.h"
 #include "app/files/npy.h"
 #include "app/location/settings.h"
+#include "render/colour/reproduce.h"
 
 #include <stdlib.h>
 
@@ -19,6 +20,7 @@ _Static_assert(PRODUCT_COUNTS + ARRAY_PERIODS == PRODUCT_PERIODS, "products are 
 
 struct exporter {
     struct picture_job *job;
+    struct location location; /* the job's, with a tone if it needs one */
     const struct scene *scene;
     struct engine *engine;
     struct progress *progress;
@@ -107,7 +109,7 @@ static bool open_outputs(struct exporter *e)
                              e->scene->width, e->scene->height);
     }
     return !e->has_picture || picture_begin(&e->file, &e->outputs[PRODUCT_PICTURE], job->format,
-                                            job->location, e->survey.limit, e->error);
+                                            &e->location, e->survey.limit, e->error);
 }
 
 static bool append_strip(struct exporter *e, struct png_rows compressed,
@@ -240,12 +242,10 @@ static void cut_strips(struct exporter *e)
     enum product first = 0;
     while (first < PRODUCT_COUNT - 1 && !job->paths[first])
         first++;
-    char *location = location_write(job->location);
-    struct survey given = job->survey ? *job->survey : (struct survey){0};
-    char *description = text_format("%s %zu %zu %zu %zu %zu %lld %a %a", location,
-                                    bytes[PLANE_PICTURE], bytes[ARRAY_COUNTS], bytes[ARRAY_SMOOTH],
-                                    bytes[ARRAY_FINAL], bytes[ARRAY_PERIODS],
-                                    (long long)given.limit, given.tone.least, given.tone.high);
+    char *location = location_write(&e->location);
+    char *description =
+        text_format("%s %zu %zu %zu %zu %zu", location, bytes[PLANE_PICTURE], bytes[ARRAY_COUNTS],
+                    bytes[ARRAY_SMOOTH], bytes[ARRAY_FINAL], bytes[ARRAY_PERIODS]);
     parts_init(&e->parts, job->paths[first], description, height, (int)bands * band);
     free(description);
     free(location);
@@ -266,6 +266,7 @@ static void choose_passes(struct exporter *e)
     bool is_shared = e->has_picture && sampling_is_plain(location->sampling);
     if (e->has_picture)
         e->for_picture = look_needs(&location->look, e->scene);
+    e->for_arrays.least_auto_limit = location->look.lock.limit;
     e->for_picture.oversample = location->sampling.supersample;
     for (enum array array = 0; array < ARRAY_COUNT; array++)
         if (wants_array(e->job, array)) {
@@ -279,16 +280,21 @@ static bool prepare(struct exporter *e)
 {
     const struct picture_job *job = e->job;
     choose_passes(e);
-    e->survey = job->survey ? *job->survey : (struct survey){.limit = e->scene->iterations};
+    e->survey = (struct survey){.limit = e->scene->iterations};
     progress_scope(e->progress, "surveying", 0, 1);
-    if (!job->survey && (e->scene->iterations == ITERATIONS_AUTO || e->has_picture) &&
+    if ((e->scene->iterations == ITERATIONS_AUTO || e->has_picture) &&
         !survey_run(&e->survey, e->engine, e->scene,
                     e->has_picture ? e->for_picture : e->for_arrays, e->progress, e->error))
         return false;
+    location_copy(&e->location, job->location);
+    if (job->survey) {
+        look_reproduce(&e->location.look, e->scene, job->survey, &e->survey);
+        e->survey.limit = MAX(e->survey.limit, job->survey->limit);
+    }
     e->job->found = e->survey;
     e->for_picture.limit = e->for_arrays.limit = e->survey.limit;
     if (e->has_picture) {
-        e->paint = paint_make(&job->location->look, e->scene, &e->survey);
+        e->paint = paint_make(&e->location.look, e->scene, &e->survey);
         e->pixel_bytes[PLANE_PICTURE] = encoding_pixel_bytes(picture_encoding(job->format));
     }
     for (enum array array = 0; array < ARRAY_COUNT; array++)
@@ -321,5 +327,6 @@ bool picture_export(struct picture_job *job, struct engine *engine, struct progr
     free_planes(&e);
     free(e.compressed.chunks);
     parts_free(&e.parts);
+    location_free(&e.location);
     return done;
 }

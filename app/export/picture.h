@@ -17,7 +17,7 @@ struct picture_job {
     const struct location *location;  /* resolved */
     const char *paths[PRODUCT_COUNT]; /* NULL for those not wanted */
     struct picture_format format;
-    const struct survey *survey; /* the limit and tone to use; NULL to find them */
+    const struct survey *survey; /* whose colours to keep, such as the window's; or NULL */
     struct shard shard;
     bool keep_existing; /* the picture takes a new name instead of replacing a file */
 

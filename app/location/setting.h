@@ -19,6 +19,7 @@ struct options {
     const char *screenshot_dir, *entry;
     const char *output, *counts, *smooth, *final, *periods;
     int bits, quality; /* 0 unless they are given */
+    double dpi;        /* likewise */
     int shard, shards; /* shards is 0 for a whole job */
     double fps, zoom_rate, duration;
     double ease; /* negative unless it is given */
@@ -26,7 +27,7 @@ struct options {
     const char *from;
     bool exponential_map;
     int frames;
-    bool check, stats;
+    bool check, stats, lock_colours;
     enum find_kind kind;
     double part_left; /* 1 less the part of the way */
     bool unskew;
@@ -72,7 +73,7 @@ struct setting {
     size_t offset;                       /* of the field, in struct location or struct options */
     double low, high;
     unsigned given;
-    bool is_new;  /* it came with format 2, and is written only if it is not at its default */
+    int since; /* the format that it came with, if not 1; it is then written only off its default */
     bool obvious; /* what it accepts goes without saying in --help */
 
     /* For its control in the panels. */

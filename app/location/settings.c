@@ -1,7 +1,9 @@
 #include "app/location/settings.h"
 
 #include "app/location/assets.h"
+#include "app/location/shard.h"
 #include "app/location/text.h"
+#include "app/location/tone.h"
 #include "app/location/values.h"
 #include "render/engine/region.h"
 
@@ -16,7 +18,7 @@
 #define IN_LOCATION(field) .offset = offsetof(struct location, field)
 #define IN_OPTIONS(field) .offset = offsetof(struct options, field)
 #define BETWEEN(least, most) .low = (least), .high = (most)
-#define NEW .is_new = true
+#define SINCE(format) .since = (format)
 #define SLIDER(...) .slider = {__VA_ARGS__}
 #define IN(section, when) .group = (section), .matters = (when)
 #define COLOURINGS "count", "distance", "stripes", "triangle", "curvature", "trap", "angle"
@@ -47,7 +49,10 @@ static bool read_look(const struct setting *setting, struct target *target, cons
     int index = asset_index(setting->folder, text);
     if (index < 0)
         return false;
-    look_init(&target->location->look);
+    struct look *look = &target->location->look;
+    const struct tone_lock lock = look->lock;
+    look_init(look);
+    look->lock = lock;
     char *lines = text_format("%s", asset_at(setting->folder, index)->text);
     bool done = location_read(target->location, lines, error);
     free(lines);
@@ -57,7 +62,7 @@ static bool read_look(const struct setting *setting, struct target *target, cons
 /* clang-format off */
 const struct setting settings[] = {
     {"format", "N", "The version of the .fringe format", FOR_LOCATION,
-     read_format, write_format, .accepts = "1 or 2", .obvious = true},
+     read_format, write_format, .accepts = "1, 2 or 3", .obvious = true},
     {"formula", "NAME", "The fractal", FOR_LOCATION,
      read_formula, write_formula, .choice_at = formula_choice, .given = GIVEN_FORMULA},
     {"power", "N", "The power of z, which a step calls p", FOR_LOCATION,
@@ -108,61 +113,63 @@ const struct setting settings[] = {
      read_colormap, write_colormap, .folder = COLORMAP_FOLDER, .given = GIVEN_COLORMAP},
     {"blend", "SPACE", "How its colours mix", FOR_LOCATION,
      read_choice, write_choice, CHOICES("srgb", "oklab", "cosine", "steps"),
-     IN_LOCATION(look.blend), NEW},
+     IN_LOCATION(look.blend), SINCE(2)},
     {"reverse", "SWITCH", "Run through it backwards", FOR_LOCATION,
-     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(look.reversed), NEW},
+     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(look.reversed), SINCE(2)},
     {"colouring", "KIND", "What picks the colour outside the set", FOR_LOCATION,
-     read_choice, write_choice, CHOICES(COLOURINGS), IN_LOCATION(look.colouring), NEW,
+     read_choice, write_choice, CHOICES(COLOURINGS), IN_LOCATION(look.colouring), SINCE(2),
      IN("Colouring", can_escape)},
     {"texture", "KIND", "What varies its brightness", FOR_LOCATION,
-     read_choice, write_choice, CHOICES(COLOURINGS, "none"), IN_LOCATION(look.texture), NEW,
+     read_choice, write_choice, CHOICES(COLOURINGS, "none"), IN_LOCATION(look.texture), SINCE(2),
      IN("Colouring", can_escape)},
     {"texture-strength", "SHARE", "By how much", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 1",
-     IN_LOCATION(look.texture_strength), BETWEEN(0, 1), NEW,
+     IN_LOCATION(look.texture_strength), BETWEEN(0, 1), SINCE(2),
      IN("Colouring", has_texture), SLIDER(0, 1)},
     {"orbit-steps", "N", "Take averages and traps over the orbit's last N steps", FOR_LOCATION,
      read_orbit_steps, write_orbit_steps, "a whole number from 1 to 1e6, or all", CHOICES("all"),
-     IN_LOCATION(look.orbit_steps), BETWEEN(1, MAX_ORBIT_STEPS), NEW,
+     IN_LOCATION(look.orbit_steps), BETWEEN(1, MAX_ORBIT_STEPS), SINCE(2),
      IN("Colouring", has_average), SLIDER(1, 100, true)},
     {"stripe-density", "N", "Stripes in one turn", FOR_LOCATION,
      read_whole, write_whole, "a whole number from 1 to 64",
-     IN_LOCATION(look.stripes), BETWEEN(1, 64), NEW,
+     IN_LOCATION(look.stripes), BETWEEN(1, 64), SINCE(2),
      IN("Colouring", has_stripes), SLIDER(1, 16, true)},
     {"sectors", "N", "Repeats of the escape angle in one turn", FOR_LOCATION,
      read_whole, write_whole, "a whole number from 1 to 64",
-     IN_LOCATION(look.sectors), BETWEEN(1, 64), NEW,
+     IN_LOCATION(look.sectors), BETWEEN(1, 64), SINCE(2),
      IN("Colouring", has_angle), SLIDER(1, 16, true)},
     {"trap-shape", "SHAPE", "What the orbit's distance is measured from", FOR_LOCATION,
-     read_choice, write_choice, CHOICES("point", "cross", "circle"), IN_LOCATION(look.trap.shape), NEW,
+     read_choice, write_choice, CHOICES("point", "cross", "circle"), IN_LOCATION(look.trap.shape), SINCE(2),
      IN("Trap", has_trap)},
     {"trap-center", "RE,IM", "Where that is", FOR_LOCATION,
-     read_place, write_place, "RE,IM: two numbers from -1e6 to 1e6", IN_LOCATION(look.trap.center), NEW,
+     read_place, write_place, "RE,IM: two numbers from -1e6 to 1e6", IN_LOCATION(look.trap.center), SINCE(2),
      IN("Trap", has_trap)},
     {"trap-size", "R", "How far it reaches, and the circle's radius", FOR_LOCATION,
      read_number, write_number, "a number from 1e-6 to 1e6",
-     IN_LOCATION(look.trap.size), BETWEEN(1e-6, 1e6), NEW, IN("Trap", has_trap), SLIDER(0.02, 8)},
+     IN_LOCATION(look.trap.size), BETWEEN(1e-6, 1e6), SINCE(2), IN("Trap", has_trap), SLIDER(0.02, 8)},
     {"distance-scale", "FACTOR", "Count distances as this many times nearer", FOR_LOCATION,
      read_number, write_number, "a number from 0.001 to 1000",
-     IN_LOCATION(look.distance_scale), BETWEEN(1e-3, 1e3), NEW,
+     IN_LOCATION(look.distance_scale), BETWEEN(1e-3, 1e3), SINCE(2),
      IN("Colouring", has_distance), SLIDER(0.05, 20)},
     {"mapping", "NAME", "How counts spread over the colormap", FOR_LOCATION,
      read_choice, write_choice, CHOICES("balanced", "linear", "log", "histogram", "fixed"),
      IN_LOCATION(look.mapping), IN("Mapping", NULL)},
+    {"tone", "SURVEY", "The survey that the colours are locked to; auto lets them follow the view", FOR_LOCATION,
+     read_tone, write_tone, "auto, or what --lock-colours wrote", CHOICES("auto"), SINCE(3)},
     {"cycle-length", "COUNTS", "The fixed mapping repeats after this many", FOR_LOCATION,
      read_number, write_number, "a number from 1e-6 to 1e15",
-     IN_LOCATION(look.cycle_length), BETWEEN(1e-6, 1e15), NEW,
+     IN_LOCATION(look.cycle_length), BETWEEN(1e-6, 1e15), SINCE(2),
      IN("Mapping", is_fixed), SLIDER(1, 1e4)},
     {"count-origin", "COUNT", "The fixed mapping begins at this count", FOR_LOCATION,
      read_number, write_number, "a number from -1e15 to 1e15",
-     IN_LOCATION(look.count_origin), BETWEEN(-1e15, 1e15), NEW, IN("Mapping", is_fixed)},
+     IN_LOCATION(look.count_origin), BETWEEN(-1e15, 1e15), SINCE(2), IN("Mapping", is_fixed)},
     {"transfer", "CURVE", "What it first does to the count, or to the nearness", FOR_LOCATION,
      read_choice, write_choice,
      CHOICES("none", "linear", "sqrt", "cube-root", "fourth-root", "log", "log-log"),
-     IN_LOCATION(look.transfer), NEW, IN("Mapping", is_fixed)},
+     IN_LOCATION(look.transfer), SINCE(2), IN("Mapping", is_fixed)},
     {"shortest-cycle", "COUNTS", "A transfer never repeats in fewer than this many", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 1e15",
-     IN_LOCATION(look.shortest_cycle), BETWEEN(0, 1e15), NEW, IN("Mapping", has_transfer)},
+     IN_LOCATION(look.shortest_cycle), BETWEEN(0, 1e15), SINCE(2), IN("Mapping", has_transfer)},
     {"density", "FACTOR", "Run through the colormap this many times as fast", FOR_LOCATION,
      read_number, write_number, "a number from 0.001 to 1000",
      IN_LOCATION(look.density), BETWEEN(1e-3, 1e3), IN("Mapping", NULL), SLIDER(0.05, 20)},
@@ -177,37 +184,37 @@ const struct setting settings[] = {
      IN_LOCATION(look.shading), IN("Light", can_escape)},
     {"light-angle", "DEGREES", "Where the slopes' light is, anticlockwise from the right", FOR_LOCATION,
      read_number, write_number, "a number from -1e6 to 1e6",
-     IN_LOCATION(look.light.angle), BETWEEN(-1e6, 1e6), NEW, IN("Light", is_lit), SLIDER(0, 360)},
+     IN_LOCATION(look.light.angle), BETWEEN(-1e6, 1e6), SINCE(2), IN("Light", is_lit), SLIDER(0, 360)},
     {"light-height", "DEGREES", "How high it is above the picture", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 90",
-     IN_LOCATION(look.light.height), BETWEEN(0, 90), NEW, IN("Light", is_lit), SLIDER(0, 90)},
+     IN_LOCATION(look.light.height), BETWEEN(0, 90), SINCE(2), IN("Light", is_lit), SLIDER(0, 90)},
     {"relief", "FACTOR", "How steep the slopes are", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 100",
-     IN_LOCATION(look.light.relief), BETWEEN(0, 100), NEW, IN("Light", is_lit), SLIDER(0, 4)},
+     IN_LOCATION(look.light.relief), BETWEEN(0, 100), SINCE(2), IN("Light", is_lit), SLIDER(0, 4)},
     {"gloss", "SHARE", "How bright their highlights are", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 1",
-     IN_LOCATION(look.light.gloss), BETWEEN(0, 1), NEW, IN("Light", is_lit), SLIDER(0, 1)},
+     IN_LOCATION(look.light.gloss), BETWEEN(0, 1), SINCE(2), IN("Light", is_lit), SLIDER(0, 1)},
     {"emboss", "SHARE", "In place of a light, mix slopes with this much white and black", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 1",
-     IN_LOCATION(look.light.emboss), BETWEEN(0, 1), NEW, IN("Light", is_lit), SLIDER(0, 1)},
+     IN_LOCATION(look.light.emboss), BETWEEN(0, 1), SINCE(2), IN("Light", is_lit), SLIDER(0, 1)},
     {"interior", "KIND", "The colour of pixels with no count", FOR_LOCATION,
      read_interior, write_interior, "a colour such as 000000, or period, multiplier or distance",
-     CHOICES("period", "multiplier", "distance"), NEW},
+     CHOICES("period", "multiplier", "distance"), SINCE(2)},
     {"basins", "KIND", "Colour Newton's method by steps, by root, or both", FOR_LOCATION,
      read_choice, write_basins, CHOICES("both", "steps", "root"), IN_LOCATION(look.basins),
      IN("Mapping", NULL)},
     {"dither", "SWITCH", "Hide the steps of slow gradients at 8 bits", FOR_LOCATION,
-     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(look.dither), NEW,
+     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(look.dither), SINCE(2),
      IN("Antialiasing", NULL)},
     {"supersample", "N", "Average NxN samples in a pixel", FOR_LOCATION,
      read_whole, write_whole, "a whole number from 1 to 8",
      IN_LOCATION(sampling.supersample), BETWEEN(1, MAX_OVERSAMPLE),
      IN("Antialiasing", NULL), SLIDER(1, MAX_OVERSAMPLE, true)},
     {"antialias", "WHERE", "From 3x3 on, do so only where neighbours differ, or in full", FOR_LOCATION,
-     read_flag, write_flag, CHOICES("adaptive", "full"), IN_LOCATION(sampling.is_full), NEW,
+     read_flag, write_flag, CHOICES("adaptive", "full"), IN_LOCATION(sampling.is_full), SINCE(2),
      IN("Antialiasing", NULL)},
     {"jitter", "SWITCH", "Move each sample at random, against moiré", FOR_LOCATION,
-     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(sampling.jitter), NEW,
+     read_flag, write_flag, CHOICES("off", "on"), IN_LOCATION(sampling.jitter), SINCE(2),
      IN("Antialiasing", NULL)},
 
     {"output", "FILE", "The picture or the video; -o for short", FOR_RENDER | FOR_VIDEO | FOR_INFO,
@@ -216,6 +223,10 @@ const struct setting settings[] = {
      read_bits, NULL, CHOICES("8", "16")},
     {"quality", "N", "A JPEG's quality (92)", FOR_RENDER,
      read_whole, NULL, "a whole number from 1 to 100", IN_OPTIONS(quality), BETWEEN(1, 100)},
+    {"dpi", "N", "The resolution that the picture states, in pixels to an inch", FOR_RENDER,
+     read_number, NULL, "a number from 1 to 65535", IN_OPTIONS(dpi), BETWEEN(1, 65535)},
+    {"lock-colours", NULL, "Survey the view, and keep the result as its tone", FOR_WINDOW | FOR_RENDER | FOR_VIDEO | FOR_INFO,
+     read_flag, NULL, IN_OPTIONS(lock_colours)},
     {"counts", "FILE.npy", "Escape counts, -1 where there is none", FOR_RENDER,
      read_text, NULL, "a file's name", IN_OPTIONS(counts), .obvious = true},
     {"smooth", "FILE.npy", "Smooth counts, NaN where there is none", FOR_RENDER,
@@ -327,7 +338,7 @@ bool location_set(struct location *location, const char *name, struct error *err
 static char *value_to_write(const struct setting *setting, const struct location *location)
 {
     char *value = setting->write ? setting->write(setting, location) : NULL;
-    if (!value || !setting->is_new)
+    if (!value || !setting->since)
         return value;
     struct location defaults;
     location_init(&defaults);
@@ -343,14 +354,15 @@ static char *value_to_write(const struct setting *setting, const struct location
 
 int location_format(const struct location *location)
 {
-    bool is_new = location_has_new_formula(location) || location->look.mapping == MAPPING_FIXED ||
-                  location->look.palette.is_placed;
-    for (const struct setting *setting = settings; !is_new && setting->name; setting++) {
-        char *value = setting->is_new ? value_to_write(setting, location) : NULL;
-        is_new = value;
+    bool needs_2 = location_has_new_formula(location) || location->look.mapping == MAPPING_FIXED ||
+                   location->look.palette.is_placed;
+    int format = needs_2 ? 2 : 1;
+    for (const struct setting *setting = settings; setting->name; setting++) {
+        char *value = setting->since > format ? value_to_write(setting, location) : NULL;
+        format = value ? setting->since : format;
         free(value);
     }
-    return is_new ? 2 : 1;
+    return format;
 }
 
 int location_look(const struct location *location)

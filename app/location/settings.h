@@ -3,8 +3,8 @@
 
 #include "app/location/setting.h"
 
-/* The newest. A location that uses nothing that came with it is written as format 1. */
-enum { LOCATION_FORMAT = 2 };
+/* The newest. A location is written in the oldest format that can hold it. */
+enum { LOCATION_FORMAT = 3 };
 
 extern const struct setting settings[]; /* ends with a NULL name */
 

@@ -1,4 +1,4 @@
-/* How each kind of setting is read and written. Private to settings.c. */
+/* How each kind of setting is read and written. Private to this folder. */
 #pragma once
 
 #include "app/location/setting.h"
@@ -12,13 +12,16 @@ value_reader read_choice, read_flag, read_whole, read_number, read_pair, read_pl
 value_writer write_choice, write_flag, write_whole, write_number, write_pair, write_place;
 
 value_reader read_formula, read_julia, read_function, read_step, read_start, read_tolerance,
-    read_radius, read_size, read_iterations, read_colormap, read_simd, read_shard, read_device,
-    read_part, read_orbit_steps, read_interior, read_bits;
+    read_radius, read_size, read_iterations, read_colormap, read_simd, read_device, read_part,
+    read_orbit_steps, read_interior, read_bits;
 value_writer write_formula, write_power, write_julia, write_function, write_step, write_start,
     write_parameter, write_tolerance, write_radius, write_size, write_iterations,
     write_escape_radius, write_colormap, write_basins, write_orbit_steps, write_interior;
 
 bool parse_whole(const char *text, double low, double high, double *value);
+/* Two whole numbers with one of `separators` between them. */
+bool parse_two(const char *text, const char *separators, double low, double high, int *first,
+               int *second);
 const char *formula_choice(int index);
 const char *function_choice(int index);
 

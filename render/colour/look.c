@@ -39,7 +39,8 @@ bool look_equal(const struct look *a, const struct look *b)
            SAME(basins) && SAME(interior) && SAME(shading) && SAME(dither) &&
            !memcmp(a->interior_colour, b->interior_colour, sizeof a->interior_colour) &&
            trap_equal(&a->trap, &b->trap) && light_equal(&a->light, &b->light) &&
-           palette_equal(&a->palette, &b->palette);
+           palette_equal(&a->palette, &b->palette) && SAME(lock.limit) &&
+           tone_equal(&a->lock.tone, &b->lock.tone);
 #undef SAME
 }
 
@@ -94,7 +95,7 @@ static void add_statistic(struct channels *channels, const struct look *look,
 
 struct plan_request look_needs(const struct look *look, const struct scene *scene)
 {
-    struct plan_request needs = {.outputs = OUTPUT_FRACTION};
+    struct plan_request needs = {.outputs = OUTPUT_FRACTION, .least_auto_limit = look->lock.limit};
     if (!formula_escapes(scene->formula))
         return needs;
     if (look->shading || look->colouring == BY_DISTANCE || look->texture == BY_DISTANCE)
@@ -105,4 +106,29 @@ struct plan_request look_needs(const struct look *look, const struct scene *scen
                            : look->interior == INTERIOR_DISTANCE ? CYCLE_DISTANCE
                                                                  : CYCLE_MULTIPLIER;
     return needs;
+}
+
+struct tone look_tone(const struct look *look, const struct scene *scene, const struct tone *own)
+{
+    if (!look->lock.limit)
+        return *own;
+    const struct channels channels = look_needs(look, scene).channels;
+    const struct spread *locked = look->lock.tone.spreads;
+    struct tone tone = look->lock.tone;
+    for (int slot = 0; slot < STATISTIC_SLOTS; slot++) {
+        tone.spreads[slot] = own->spreads[slot];
+        for (int i = 0; i < STATISTIC_SLOTS; i++)
+            if (locked[i].statistic == channels.statistics[slot])
+                tone.spreads[slot] = locked[i];
+    }
+    return tone;
+}
+
+void look_lock(struct look *look, const struct scene *scene, const struct survey *survey)
+{
+    struct tone tone = look_tone(look, scene, &survey->tone);
+    /* To five places, so that a location's text stays short and reads back the same. */
+    for (int i = 0; i <= TONE_RANKS; i++)
+        tone.ranks[i] = (float)(round(tone.ranks[i] * 1e5) / 1e5);
+    look->lock = (struct tone_lock){MAX(survey->limit, 1), tone};
 }

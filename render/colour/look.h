@@ -2,7 +2,7 @@
 #pragma once
 
 #include "render/colour/gradient.h"
-#include "render/engine/plan.h"
+#include "render/engine/survey.h"
 
 enum mapping { MAPPING_BALANCED, MAPPING_LINEAR, MAPPING_LOG, MAPPING_HISTOGRAM, MAPPING_FIXED };
 enum transfer {
@@ -36,6 +36,12 @@ struct light {
     double emboss; /* above 0, slopes are mixed with white and black, and not lit */
 };
 
+/* One view's survey, kept in place of each view's own, so that a point keeps its colour. */
+struct tone_lock {
+    int64_t limit; /* the automatic limit goes no lower; 0 if nothing is locked */
+    struct tone tone;
+};
+
 struct look {
     struct palette palette;
     enum blend blend;
@@ -54,6 +60,7 @@ struct look {
     double density, offset;
     bool banded;
     enum basins basins;
+    struct tone_lock lock;
 
     enum interior interior;
     uint8_t interior_colour[3];
@@ -73,8 +80,14 @@ void look_gradient_at(const struct look *look, double place, double rgb[3]);
 int look_even_stops(const struct look *look);
 void look_even_stop(const struct look *look, int stop, double rgb[3]);
 
-/* What must be computed for it: a request with only its outputs and channels. All else about a
- * look can change without computing anything. */
+/* The tone to paint a view with: the locked one, or else the view's own. A statistic that was not
+ * among those locked has the view's spread. */
+struct tone look_tone(const struct look *look, const struct scene *scene, const struct tone *own);
+/* Locks the colours that a view has with this survey. */
+void look_lock(struct look *look, const struct scene *scene, const struct survey *survey);
+
+/* What must be computed for it: a request with only its outputs, channels and least limit. All else
+ * about a look can change without computing anything. */
 struct plan_request look_needs(const struct look *look, const struct scene *scene);
 /* The statistic that a colouring shows, or STATISTIC_NONE. */
 enum statistic look_statistic(const struct look *look, enum colouring colouring);

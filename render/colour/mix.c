@@ -185,7 +185,8 @@ struct paint paint_make(const struct look *look, const struct scene *scene,
     const struct plan_request needs = look_needs(look, scene);
     const struct channels channels = needs.channels;
     const struct traits traits = scene_traits(scene);
-    const struct spread *spreads = survey->tone.spreads;
+    const struct tone tone = look_tone(look, scene, &survey->tone);
+    const struct spread *spreads = tone.spreads;
     struct paint paint = {kind_of(look, scene, &channels),
                           {.slope_scale = (float)log(traits_smoothing_degree(&traits)),
                            .height = (float)scene->height,
@@ -203,7 +204,7 @@ struct paint paint_make(const struct look *look, const struct scene *scene,
                            .dither = look->dither}};
     struct paint_numbers *n = &paint.numbers;
     paint_set_limit(n, &paint.kind, survey->limit);
-    spread_counts(&paint, look, scene, &survey->tone);
+    spread_counts(&paint, look, scene, &tone);
     spread_statistic(look, channels.statistics[0], spreads[0], &n->first_low, &n->first_scale,
                      &n->first_mean);
     spread_statistic(look, channels.statistics[1], spreads[1], &n->second_low, &n->second_scale,

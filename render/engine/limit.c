@@ -14,6 +14,10 @@
  * share for fewer, so the last specks, which are dear one by one but cheap in all, are resolved. */
 #define FULL_PRICE 0x1p19
 
+/* What limit_final may add to the mean pixel: this many steps, or this share of those it has. */
+#define UNNOTICED_COST 16
+#define UNNOTICED_SHARE (1.0 / 16)
+
 /* What the scouts may spend on each raise that they try. Fewer than a few vectors save no time. */
 #define SCOUTING_COST 0x1p26
 enum { FEWEST_SCOUTS = 48 };
@@ -215,4 +219,40 @@ bool limit_weigh(struct raise *raise, struct engine *engine, const struct limit_
         done = scout(raise, &tally, &scouts, engine, query, progress, error);
     batch_free(&scouts);
     return done;
+}
+
+/* Of one step of a reference orbit, should the view need one, shared among its pixels. */
+static double reference_cost(const struct scene *scene)
+{
+    double words = 1 + fmax(-(double)scene->radius.exponent, 0) / 64;
+    return 32 * pow(words, 1.6) / scene->width / scene->height;
+}
+
+int64_t limit_final(const struct limit_query *query)
+{
+    const struct scene *scene = query->scene;
+    const struct batch *samples = &query->samples;
+    const int64_t reached = query->request.limit;
+    int64_t open = 0, least = reached, greatest = 0;
+    double steps = 0;
+    for (const struct sample *s = samples->samples; s < samples->samples + samples->count; s++) {
+        if (is_open(s, scene->formula, reached)) {
+            open++;
+        } else if (s->count >= 0) {
+            least = MIN(least, sample_steps(s, scene->formula));
+            greatest = MAX(greatest, sample_steps(s, scene->formula));
+            steps += (double)sample_steps(s, scene->formula);
+        }
+    }
+    /* The picture has pixels that the survey lacks, so its slowest may take longer than any sample.
+     * The cost is taken at its worst: the open samples, and one more, all run to the new limit. */
+    int64_t wanted = !greatest ? 0 : open ? MAX_AUTO_LIMIT : greatest + (greatest - least);
+    double per_step = (double)(open + 1) / samples->count + reference_cost(scene);
+    double affordable =
+        fmax(UNNOTICED_COST / step_cost(scene), UNNOTICED_SHARE * steps / samples->count);
+    int64_t limit = reached;
+    while (limit < MIN(wanted, MAX_AUTO_LIMIT) &&
+           (double)(limit * AUTO_LIMIT_GROWTH - reached) * per_step <= affordable)
+        limit *= AUTO_LIMIT_GROWTH;
+    return MAX(limit, query->request.least_auto_limit);
 }

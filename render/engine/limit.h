@@ -28,6 +28,11 @@ struct raise {
 bool limit_weigh(struct raise *raise, struct engine *engine, const struct limit_query *query,
                  struct progress *progress, struct error *error);
 
+/* The limit to render at, once limit_weigh has stopped. The few pixels that are still open would be
+ * black dots, so it is higher if that costs next to nothing. The tone is not taken again: it stays
+ * that of the query's limit, which a handful of slow pixels cannot sway. */
+int64_t limit_final(const struct limit_query *query);
+
 /* The steps that a sample with a count took, to compare with a limit. */
 static inline int64_t sample_steps(const struct sample *sample, enum formula formula)
 {

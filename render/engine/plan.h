@@ -38,6 +38,7 @@ struct plan_request {
      * fractal and stretch. If NULL, any orbit that is at hand and serves will do. */
     const struct scene *anchor;
     struct channels channels; /* only for a formula that escapes */
+    int64_t least_auto_limit; /* for a survey, which chooses no lower one */
 };
 
 /* Whether samples from the first request have the outputs and channels that the second asks for. */

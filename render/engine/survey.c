@@ -127,8 +127,10 @@ struct tone survey_tone(const struct batch *batch, enum formula formula, int64_t
     cumulate(below, TONE_RANKS, values, used, tone.least, knee, log1p(range / knee) / TONE_RANKS);
     for (int i = 0; i <= TONE_RANKS; i++)
         tone.ranks[i] = used ? (float)below[i] / (float)used : (float)i / TONE_RANKS;
-    for (int slot = 0; slot < STATISTIC_SLOTS && channels->statistics[slot]; slot++)
+    for (int slot = 0; slot < STATISTIC_SLOTS && channels->statistics[slot]; slot++) {
         tone.spreads[slot] = spread_of(batch, limit, slot, values);
+        tone.spreads[slot].statistic = channels->statistics[slot];
+    }
     free(values);
     return tone;
 }
@@ -158,9 +160,11 @@ struct tone tone_mix(const struct tone *a, const struct tone *b, double share)
         mix.ranks[i] = a->ranks[i] + (b->ranks[i] - a->ranks[i]) * (float)share;
     for (int i = 0; i < STATISTIC_SLOTS; i++) {
         struct spread first = a->spreads[i], second = b->spreads[i];
-        mix.spreads[i] = (struct spread){first.low + (second.low - first.low) * share,
-                                         first.high + (second.high - first.high) * share,
-                                         first.mean + (second.mean - first.mean) * share};
+        mix.spreads[i] =
+            (struct spread){first.low + (second.low - first.low) * share,
+                            first.high + (second.high - first.high) * share,
+                            first.mean + (second.mean - first.mean) * share,
+                            first.statistic == second.statistic ? first.statistic : STATISTIC_NONE};
     }
     return mix;
 }
@@ -200,8 +204,9 @@ bool survey_run(struct survey *survey, struct engine *engine, const struct scene
     } while (done && raise.limit > request.limit);
     if (done)
         *survey = (struct survey){
-            request.limit, survey_tone(&batch, scene->formula, request.limit, &request.channels),
-            raise.too_costly, seconds};
+            automatic ? limit_final(&(struct limit_query){scene, request, batch}) : request.limit,
+            survey_tone(&batch, scene->formula, request.limit, &request.channels), raise.too_costly,
+            seconds};
     batch_free(&batch);
     return done;
 }

@@ -9,6 +9,7 @@ enum { TONE_RANKS = 64 };
 /* Of a statistic: all but the hundredth at each end. Less than the least would show only noise. */
 struct spread {
     double low, high, mean;
+    enum statistic statistic;
 };
 
 #define LEAST_SPREAD 1e-4

@@ -168,7 +168,9 @@ uint64_t explorer_request(struct explorer *e, const struct scene *scene,
     pthread_mutex_lock(&e->lock);
     scene_copy(&e->next.scene, scene);
     e->next.number = number;
-    e->next.needs = (struct plan_request){.outputs = needs->outputs, .channels = needs->channels};
+    e->next.needs = (struct plan_request){.outputs = needs->outputs,
+                                          .channels = needs->channels,
+                                          .least_auto_limit = needs->least_auto_limit};
     e->order.number = 0;
     e->next.focus = focus;
     e->progress.cancel = true;

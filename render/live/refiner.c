@@ -31,7 +31,8 @@ struct refiner {
     int64_t limit; /* that every tile in view has reached, or is on its way to */
     /* Its limit is the one on show, which tiles from earlier views may already have reached. */
     struct survey survey;
-    struct batch grid; /* the samples that the survey was last read from */
+    int64_t tone_limit; /* that its tone is taken at: the same, but for what limit_final adds */
+    struct batch grid;  /* the samples that the survey was last read from */
     struct error error;
     double began;
     _Atomic uint64_t computed;
@@ -212,8 +213,9 @@ static bool pass(struct refiner *r, int side, bool show_each)
     return run_passes(r, &side, 1, show_each);
 }
 
-/* Reads the tone from the samples in view on a grid of this side, and keeps them. */
-static void survey_tiles(struct refiner *r, int side)
+/* Reads the tone from the samples in view on a grid of this side, and keeps them. The grid is the
+ * sheet's until the tiles are sharp. Then it is the view's, as in a render of the same location. */
+static void survey_tiles(struct refiner *r, int side, bool is_sharp)
 {
     const struct scene *scene = &r->request->scene;
     const struct cover *cover = &r->cover;
@@ -224,9 +226,10 @@ static void survey_tiles(struct refiner *r, int side)
     size_t count = 0;
     int64_t left = cover->left - cover->first_column * TILE_SIDE,
             top = cover->top - cover->first_row * TILE_SIDE;
-    for (int64_t y = top - top % stride; y < top - top % stride + scene->height; y += stride)
-        for (int64_t x = left - left % stride; x < left - left % stride + scene->width;
-             x += stride, count++) {
+    int64_t first_x = is_sharp ? left : left - left % stride,
+            first_y = is_sharp ? top : top - top % stride;
+    for (int64_t y = first_y; y < first_y + scene->height; y += stride)
+        for (int64_t x = first_x; x < first_x + scene->width; x += stride, count++) {
             const struct image *image =
                 cover->tiles[y / TILE_SIDE * cover->columns + x / TILE_SIDE]->plain.whole;
             int step = TILE_SIDE / image->side;
@@ -238,7 +241,7 @@ static void survey_tiles(struct refiner *r, int side)
                                                    (double)(y - top) + 0.5 - scene->height / 2.0};
         }
     r->survey.tone =
-        survey_tone(&r->grid, scene->formula, r->survey.limit, &r->request->needs.channels);
+        survey_tone(&r->grid, scene->formula, r->tone_limit, &r->request->needs.channels);
 }
 
 static void set_limit(struct refiner *r, int64_t limit)
@@ -246,7 +249,8 @@ static void set_limit(struct refiner *r, int64_t limit)
     int64_t given = r->request->scene.iterations;
     bool automatic = given == ITERATIONS_AUTO;
     r->limit = automatic ? limit : MIN(limit, given);
-    r->survey.limit = automatic ? MAX(limit, r->cover.sheet->auto_limit) : given;
+    r->tone_limit = automatic ? MAX(limit, r->cover.sheet->auto_limit) : given;
+    r->survey.limit = automatic ? MAX(r->tone_limit, r->cover.sheet->final_limit) : given;
 }
 
 static bool weigh(struct refiner *r, struct raise *raise, bool hasty)
@@ -281,7 +285,7 @@ static bool survey(struct refiner *r, int last_side)
         progress_scope(r->progress, "surveying", 0, 1);
         if (!pass(r, side, false))
             return false;
-        survey_tiles(r, side);
+        survey_tiles(r, side, false);
         if (known || is_mostly_closed(r) || clock_seconds() > r->began + PATIENCE_SECONDS)
             show(r, PHASE_SURVEYING);
         struct raise raise = {.limit = r->limit};
@@ -329,15 +333,21 @@ static bool sharpen(struct refiner *r, int survey_side)
 }
 
 /* Carries the open pixels on to a higher limit, in place. Progress is shown towards `goal`. */
-static bool deepen_to(struct refiner *r, int64_t limit, int64_t goal, int survey_side)
+static bool deepen_to(struct refiner *r, int64_t limit, int64_t goal)
 {
     double before = (double)r->limit;
     set_limit(r, limit);
     progress_scope(r->progress, "deepening", before / (double)goal, (double)limit / (double)goal);
     show(r, PHASE_DEEPENING);
-    if (!pass(r, TILE_SIDE, true))
+    return pass(r, TILE_SIDE, true);
+}
+
+/* The same, and it takes the tone there. */
+static bool survey_at(struct refiner *r, int64_t limit, int64_t goal, int survey_side)
+{
+    if (!deepen_to(r, limit, goal))
         return false;
-    survey_tiles(r, survey_side);
+    survey_tiles(r, survey_side, true);
     return true;
 }
 
@@ -345,8 +355,9 @@ static bool deepen(struct refiner *r, int survey_side)
 {
     const struct scene *scene = &r->request->scene;
     struct sheet *sheet = r->cover.sheet;
-    for (int64_t goal = r->survey.limit; r->limit < goal;)
-        if (!deepen_to(r, MIN(16 * r->limit, goal), goal, survey_side))
+    survey_tiles(r, survey_side, true);
+    for (int64_t goal = r->tone_limit; r->limit < goal;)
+        if (!survey_at(r, MIN(16 * r->limit, goal), goal, survey_side))
             return false;
     if (scene->iterations != ITERATIONS_AUTO)
         return true;
@@ -360,7 +371,7 @@ static bool deepen(struct refiner *r, int survey_side)
         chosen = raise.limit == r->limit;
         sheet->auto_limit = raise.limit;
         sheet->chosen.width = 0;
-        if (!chosen && !deepen_to(r, raise.limit, raise.limit, survey_side))
+        if (!chosen && !survey_at(r, raise.limit, raise.limit, survey_side))
             return false;
     }
     sheet->chosen.left = r->cover.left;
@@ -368,7 +379,11 @@ static bool deepen(struct refiner *r, int survey_side)
     sheet->chosen.width = scene->width;
     sheet->chosen.height = scene->height;
     r->survey.too_costly = sheet->chosen.too_costly = raise.too_costly;
-    return true;
+    struct limit_query query = {scene, plan_request_of(r), r->grid};
+    query.request.least_auto_limit = r->request->needs.least_auto_limit;
+    int64_t limit = limit_final(&query);
+    limit = sheet->final_limit = MAX(limit, sheet->final_limit);
+    return limit == r->limit || deepen_to(r, limit, limit);
 }
 
 static bool refine(struct refiner *r)

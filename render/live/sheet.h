@@ -9,8 +9,9 @@ struct sheet {
     uint64_t serial;           /* no other sheet has it */
     struct scene anchor;       /* its top left pixel is the sheet's 0,0 */
     struct plan_request needs; /* the outputs and channels that its samples have */
-    /* The highest limits that its views have been sharpened at, and have asked for in the end. */
-    int64_t sharp_limit, auto_limit;
+    /* The highest limits that its views have been sharpened at, have taken their tone at, and have
+     * ended at. */
+    int64_t sharp_limit, auto_limit, final_limit;
     bool sharp_is_own; /* it was not cut short by a limit that was given */
     /* The last view for which that was chosen. Coming back to it need not choose again. */
     struct {

@@ -38,7 +38,7 @@ class Files(Case):
         Path("a.fringe").write_text(text)
         for line in text.splitlines()[1:]:
             self.assertIn(line + "\n", self.fringe("info a.fringe").stdout)
-        self.refuse("b.fringe", "format = 3\nnovelty = 1", "newer Fringe")
+        self.refuse("b.fringe", "format = 4\nnovelty = 1", "newer Fringe")
 
     def test_every_sample_reads_the_same_however_it_is_saved(self):
         for path in sorted(SAMPLES.iterdir()):

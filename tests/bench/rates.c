@@ -64,7 +64,7 @@ void bench_rates(const char *deep)
                "escape-radius", "2", NULL);
     bench_load(&small, NULL, SEAHORSE, "size", "607x342", "iterations", "10000", "escape-radius",
                "2", NULL);
-    bench_load(&slow, "garlands", "size", "400x225", "radius", "2e-10", NULL);
+    bench_load(&slow, "garlands", "size", "400x225", "radius", "2e-10", "iterations", "50000", NULL);
     bench_load(&whole, NULL, "size", "1000x1000", "iterations", "80", "escape-radius", "2", NULL);
     struct engine *one = bench_engine(1), *two = bench_engine(2);
 

@@ -23,10 +23,14 @@ static bool check_outputs(const char *const paths[PRODUCT_COUNT], struct error *
 static bool choose_format(struct picture_job *job, const struct options *options,
                           struct error *error)
 {
-    return !options->output ||
-           picture_format_choose(&job->format, options->output, options->bits, options->quality,
-                                 &job->location->scene, error) ||
-           FAIL_IN(error, "output");
+    if (!options->output)
+        return options->dpi == 0 ||
+               FAIL(error, "--dpi is for a picture: -o FILE.png, .jpg or .exr");
+    if (!picture_format_choose(&job->format, options->output, options->bits, options->quality,
+                               &job->location->scene, error))
+        return FAIL_IN(error, "output");
+    job->format.dpi = options->dpi;
+    return true;
 }
 
 static bool work(void *job, struct engine *engine, struct progress *progress, struct error *error)

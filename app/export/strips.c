@@ -170,7 +170,7 @@ static bool write_strip(struct reel *reel, int strip, struct output *output, str
     struct plan plan;
     struct exr_writer *writer =
         engine_plan(reel->engine, &plan, scene, request, reel->progress, error)
-            ? exr_begin(output, scene->width, scene->height, request.limit, text, error)
+            ? exr_begin(output, scene->width, scene->height, request.limit, 0, text, error)
             : NULL;
     bool done = writer && write_bands(reel, &location, &plan, surveys, writer, error);
     exr_end(writer);

@@ -1,5 +1,7 @@
 #include "app/files/exr.h"
 
+#include "app/files/exr_padding.h"
+
 #include <errno.h>
 #include <openexr.h>
 #include <stdlib.h>
@@ -56,8 +58,21 @@ static bool succeeded(const struct exr_writer *w, exr_result_t result, struct er
                            exr_get_default_error_message(result));
 }
 
+/* The padding's name puts it next, whether the library keeps attributes in order or sorts them. */
+static exr_result_t add_location(exr_context_t context, const char *location)
+{
+    exr_result_t result = exr_attr_set_string(context, 0, LOCATION_KEY, location);
+    struct exr_padding padding = exr_padding_after(strlen(location));
+    if (result || !padding.name)
+        return result;
+    char *spaces = text_format("%*s", padding.length, "");
+    result = exr_attr_set_string(context, 0, padding.name, spaces);
+    free(spaces);
+    return result;
+}
+
 static exr_result_t describe(exr_context_t context, int width, int height, int64_t limit,
-                             const char *location)
+                             double dpi, const char *location)
 {
     exr_result_t result = exr_add_part(context, NULL, EXR_STORAGE_SCANLINE, &(int){0});
     result = result ? result
@@ -76,12 +91,14 @@ static exr_result_t describe(exr_context_t context, int width, int height, int64
                      ? exr_attr_set_int(context, 0, "Iterations", (int32_t)limit)
                      : exr_attr_set_string(context, 0, "Iterations", digits);
     result = result ? result : exr_attr_set_int(context, 0, "IterationsBias", EXR_COUNT_BIAS);
-    result = result ? result : exr_attr_set_string(context, 0, LOCATION_KEY, location);
+    if (!result && dpi > 0)
+        result = exr_attr_set_float(context, 0, "xDensity", (float)dpi);
+    result = result ? result : add_location(context, location);
     return result ? result : exr_write_header(context);
 }
 
 struct exr_writer *exr_begin(struct output *output, int width, int height, int64_t limit,
-                             const char *location, struct error *error)
+                             double dpi, const char *location, struct error *error)
 {
     struct exr_writer *w = allocate(1, sizeof *w);
     *w = (struct exr_writer){NULL, output, width};
@@ -92,10 +109,23 @@ struct exr_writer *exr_begin(struct output *output, int width, int height, int64
     options.zip_level = ZIP_LEVEL;
     /* With an unfinished file, the library removes the one of this name; so it is given none. */
     if (succeeded(w, exr_start_write(&w->context, "/", EXR_WRITE_FILE_DIRECTLY, &options), error) &&
-        succeeded(w, describe(w->context, width, height, limit, location), error))
+        succeeded(w, describe(w->context, width, height, limit, dpi, location), error))
         return w;
     exr_end(w);
     return NULL;
+}
+
+typedef exr_result_t compressor(exr_encode_pipeline_t *encoder);
+
+/* Readers take a chunk of its plain size to be plain. OpenEXR 3.1 stores one plain if zipping makes
+ * it larger, but leaves it zipped if the size is the same. */
+static exr_result_t zip_if_smaller(exr_encode_pipeline_t *encoder)
+{
+    compressor *const *zip = encoder->encoding_user_data;
+    exr_result_t result = (*zip)(encoder);
+    if (!result && encoder->compressed_bytes == encoder->packed_bytes)
+        memmove(encoder->compressed_buffer, encoder->packed_buffer, encoder->packed_bytes);
+    return result;
 }
 
 static exr_result_t write_band(struct exr_writer *w, const float *rgb, const struct exr_raw *raw)
@@ -116,6 +146,9 @@ static exr_result_t write_band(struct exr_writer *w, const float *rgb, const str
         to->user_line_stride = to->user_pixel_stride * w->width;
     }
     result = exr_encoding_choose_default_routines(w->context, 0, &encoder);
+    compressor *zip = encoder.compress_fn;
+    encoder.encoding_user_data = (void *)&zip;
+    encoder.compress_fn = zip_if_smaller;
     result = result ? result : exr_encoding_run(w->context, 0, &encoder);
     exr_encoding_destroy(w->context, &encoder);
     w->row += chunk.height;

@@ -19,9 +19,9 @@ struct exr_raw {
 
 struct exr_writer;
 
-/* The output must be a file. NULL if it fails. */
+/* The output must be a file. A `dpi` of 0 states no resolution. NULL if it fails. */
 struct exr_writer *exr_begin(struct output *output, int width, int height, int64_t limit,
-                             const char *location, struct error *error);
+                             double dpi, const char *location, struct error *error);
 /* A multiple of EXR_BAND_ROWS, unless they are the last. */
 bool exr_append(struct exr_writer *writer, const float *rgb, const struct exr_raw *raw, int rows,
                 struct error *error);

@@ -51,7 +51,7 @@ bool picture_begin(struct picture_file *file, struct output *output, struct pict
     else if (format.kind == PICTURE_JPEG)
         file->jpeg = jpeg_begin(output, width, height, format.quality, format.dpi, text);
     else
-        file->exr = exr_begin(output, width, height, limit, text, error);
+        file->exr = exr_begin(output, width, height, limit, format.dpi, text, error);
     free(text);
     return format.kind != PICTURE_EXR || file->exr;
 }

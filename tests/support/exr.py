@@ -4,7 +4,7 @@ import array
 import io
 import struct
 import zlib
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 BAND_ROWS = 16
@@ -16,6 +16,12 @@ def read_name(file):
 
 def read_numbers(file, layout):
     return struct.unpack(layout, file.read(struct.calcsize(layout)))
+
+
+def predict(plain):
+    """What is given to zlib: the even bytes and then the odd ones, as differences."""
+    halves = plain[::2] + plain[1::2]
+    return halves[:1] + bytes((b - a + 128) & 255 for a, b in pairwise(halves))
 
 
 def decompress(data):

@@ -1,69 +1,47 @@
 #include "app/files/output.h"
 
+#include "app/files/temporary.h"
 #include "render/base/folders.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The temporary files that exist. */
-static struct {
-    pthread_mutex_t lock;
-    const char **paths;
-    size_t count;
-} temporaries = {PTHREAD_MUTEX_INITIALIZER};
-
-static const char *name_of(const char *path)
+const char *path_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
 }
 
-static void open_temporary(struct output *output, const struct stat *old)
+/* The caller frees it. */
+static char *folder_of(const char *path)
 {
-    static atomic_uint serial;
-    const char *name = name_of(output->path);
-    pthread_mutex_lock(&temporaries.lock);
-    do {
-        free(output->temporary);
-        output->temporary = text_format("%.*s.%.100s.%d-%u.tmp", (int)(name - output->path),
-                                        output->path, name, getpid(), serial++);
-        output->fd = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    } while (output->fd < 0 && errno == EEXIST);
+    return text_format("%.*s.", (int)(path_name(path) - path), path);
+}
+
+static void open_temporary(struct output *output, const struct stat *old, bool sweep)
+{
+    char *folder = folder_of(output->path);
+    if (sweep)
+        temporaries_sweep(folder);
+    output->fd = temporary_open(folder, path_name(output->path), &output->temporary);
     int failure = errno;
-    temporaries.paths =
-        reallocate(temporaries.paths, temporaries.count + 1, sizeof *temporaries.paths);
-    temporaries.paths[temporaries.count++] = output->temporary;
-    pthread_mutex_unlock(&temporaries.lock);
+    free(folder);
     errno = failure;
     if (output->fd >= 0 && old)
         fchmod(output->fd, old->st_mode & 0777);
 }
 
-static void remove_temporary(const char *path)
-{
-    pthread_mutex_lock(&temporaries.lock);
-    unlink(path);
-    size_t at = 0;
-    while (temporaries.paths[at] != path)
-        at++;
-    temporaries.paths[at] = temporaries.paths[--temporaries.count];
-    pthread_mutex_unlock(&temporaries.lock);
-}
-
 void output_abandon_all(void)
 {
-    pthread_mutex_lock(&temporaries.lock); /* and never let go */
-    for (size_t i = 0; i < temporaries.count; i++)
-        unlink(temporaries.paths[i]);
+    temporaries_abandon();
 }
 
-bool output_open(struct output *output, const char *path, struct error *error)
+static bool open_output(struct output *output, const char *path, bool sweep, struct error *error)
 {
     /* Through a link, the file it points to is replaced. */
     *output = (struct output){.fd = -1, .path = realpath(path, NULL)};
@@ -74,12 +52,22 @@ bool output_open(struct output *output, const char *path, struct error *error)
     if (exists && !S_ISREG(old.st_mode))
         output->fd = open(path, O_WRONLY | O_CLOEXEC);
     else if (exists || errno == ENOENT)
-        open_temporary(output, exists ? &old : NULL);
+        open_temporary(output, exists ? &old : NULL, sweep);
     if (output->fd >= 0)
         return true;
     error_set(error, "cannot write %s: %s", path, strerror(errno));
     output_discard(output);
     return false;
+}
+
+bool output_open(struct output *output, const char *path, struct error *error)
+{
+    return open_output(output, path, true, error);
+}
+
+bool output_open_one_of_many(struct output *output, const char *path, struct error *error)
+{
+    return open_output(output, path, false, error);
 }
 
 void output_write(struct output *output, const void *bytes, size_t size)
@@ -155,7 +143,7 @@ static bool commit_if_free(struct output *output, bool *taken, struct error *err
 /* With the number before its extension. The caller frees it. */
 static char *numbered(const char *path, int number)
 {
-    const char *dot = strrchr(name_of(path), '.');
+    const char *dot = strrchr(path_name(path), '.');
     int stem = (int)(dot ? (size_t)(dot - path) : strlen(path));
     return text_format("%.*s-%d%s", stem, path, number, path + stem);
 }
@@ -184,8 +172,7 @@ void output_discard(struct output *output)
     if (output->path && output->fd >= 0)
         close(output->fd);
     if (output->temporary)
-        remove_temporary(output->temporary);
-    free(output->temporary);
+        temporary_remove(output->temporary);
     free(output->path);
     *output = (struct output){0};
 }
@@ -202,8 +189,8 @@ static bool find_folder(const char *path, struct stat *folder, char **name)
 {
     char *real = realpath(path, NULL);
     const char *full = real ? real : path;
-    char *above = text_format("%.*s.", (int)(name_of(full) - full), full);
-    *name = text_format("%s", name_of(full));
+    char *above = folder_of(full);
+    *name = text_format("%s", path_name(full));
     bool found = !stat(above, folder);
     free(above);
     free(real);

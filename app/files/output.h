@@ -10,8 +10,12 @@ struct output {
     int failure;     /* errno of the first write that failed */
 };
 
-/* Zeroed is closed. Every open ends in a commit or a discard. */
+/* Zeroed is closed. Every open ends in a commit or a discard. It also removes the temporary files
+ * that killed processes left in that folder. */
 bool output_open(struct output *output, const char *path, struct error *error);
+/* Opens it without looking for those, which would list a long folder again for each of its files.
+ */
+bool output_open_one_of_many(struct output *output, const char *path, struct error *error);
 /* A failure is kept, for output_check and the commit to report. */
 void output_write(struct output *output, const void *bytes, size_t size);
 /* The same at a place in a file. */
@@ -27,6 +31,8 @@ void output_discard(struct output *output);
 /* For a process that is about to end: removes every temporary file, and blocks new ones. */
 void output_abandon_all(void);
 
+/* What follows its last slash. */
+const char *path_name(const char *path);
 /* Whether it is a device or a pipe. */
 bool output_is_stream(const char *path);
 /* Whether writing to both would lose one's contents, by whatever paths they name one file. */

@@ -2,6 +2,7 @@
 #include "app/cli/cli.h"
 #include "app/cli/progress_bar.h"
 #include "app/engines.h"
+#include "app/location/shard.h"
 
 #include <inttypes.h>
 
@@ -24,6 +25,9 @@ static void print_stats(struct engine_stats stats)
 
 int cli_export(const struct options *options, cli_work *work, void *job, const bool *complete)
 {
+    if (options->shards == 1 && shard_lacks_srun())
+        cli_warn(&(struct error){"shard: Slurm has started only this task, so it does the whole "
+                                 "job; put srun before the command to use them all"});
     struct error error;
     struct engine_options engine_options = engine_options_for(options);
     struct engine *engine = engine_create(&engine_options, &error);

@@ -27,24 +27,38 @@ static int64_t rank_in_array(int64_t id, int64_t count)
     return even ? (id - first) / step : -1;
 }
 
+bool shard_lacks_srun(void)
+{
+    /* Slurm's own steps, such as salloc's shell, have ids from here up. With --pty, only the first
+     * task gets the terminal. */
+    const int64_t first_special_step = 0xfffffff0;
+    int64_t step = number_in("SLURM_STEP_ID");
+    return getenv("SLURM_JOB_ID") && number_in("SLURM_PROCID") == 0 &&
+           number_in("SLURM_NTASKS") > 1 &&
+           (step < 0 || step >= first_special_step || getenv("SLURM_PTY_PORT"));
+}
+
 static bool find_shard(struct options *options, double most, struct error *error)
 {
     /* In order of precedence: a launcher inside a Slurm job knows better than the job. */
     static const struct {
         const char *rank, *size;
-        bool array;
+        enum { MPI, ARRAY, TASKS } kind;
     } launchers[] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
                      {"PMI_RANK", "PMI_SIZE"},
-                     {"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT", true},
-                     {"SLURM_PROCID", "SLURM_NTASKS"}};
+                     {"SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT", ARRAY},
+                     {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS", TASKS},
+                     {"SLURM_PROCID", "SLURM_NTASKS", TASKS}};
     for (size_t i = 0; i < COUNT_OF(launchers); i++) {
         int64_t rank = number_in(launchers[i].rank), size = number_in(launchers[i].size);
         if (rank < 0 || size < 0)
             continue;
+        if (launchers[i].kind == TASKS && shard_lacks_srun())
+            size = 1;
         if (size < 1 || (double)size > most)
             return FAIL(error, "%s is %lld; it accepts 1 to %.0f", launchers[i].size,
                         (long long)size, most);
-        if (launchers[i].array && (rank = rank_in_array(rank, size)) < 0)
+        if (launchers[i].kind == ARRAY && (rank = rank_in_array(rank, size)) < 0)
             return FAIL(error, "auto needs a Slurm array whose ids are evenly spaced, such as 0-7; "
                                "otherwise give I/N");
         options->shard = (int)(rank % size);

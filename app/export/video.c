@@ -1,7 +1,6 @@
 #include "app/export/video.h"
 
 #include "app/export/dive.h"
-#include "app/export/ffmpeg.h"
 #include "app/export/forecast.h"
 #include "app/export/journey.h"
 #include "app/export/strips.h"
@@ -42,19 +41,28 @@ static bool is_folder(const struct video_job *job)
     return job->kind != VIDEO_STRIPS && !is_mp4(job) && !text_ends_with(job->output, ".png");
 }
 
+/* The last %d or %05d in the file's own name; or NULL. */
+static const char *find_number(const char *path)
+{
+    const char *found = NULL;
+    for (const char *at = path_name(path); (at = strchr(at, '%')); at++)
+        if (at[1 + strspn(at + 1, "0123456789")] == 'd' && strtol(at + 1, NULL, 10) < 20)
+            found = at;
+    return found;
+}
+
 static char *frame_path(const struct video_job *job, int frame)
 {
-    const char *name = job->output, *percent = strrchr(name, '%');
+    const char *name = job->output, *percent = find_number(name);
     int digits = job->route.frames > 100000 ? 7 : 5;
     if (job->kind == VIDEO_STRIPS)
         return text_format("%.*s.%08d.exr", (int)strlen(name) - 4 * text_ends_with(name, ".exr"),
                            name, frame);
     if (is_folder(job))
         return text_format("%s/%0*d.png", name, digits, frame);
-    char *end = NULL;
-    long width = percent ? strtol(percent + 1, &end, 10) : 0;
-    if (percent && *end == 'd' && width >= 0 && width < 20)
-        return text_format("%.*s%0*d%s", (int)(percent - name), name, (int)width, frame, end + 1);
+    if (percent)
+        return text_format("%.*s%0*d%s", (int)(percent - name), name,
+                           (int)strtol(percent + 1, NULL, 10), frame, strchr(percent, 'd') + 1);
     return text_format("%.*s-%0*d.png", (int)strlen(name) - 4, name, digits, frame);
 }
 
@@ -85,7 +93,25 @@ bool video_is_possible(const struct video_job *job, struct error *error)
                                        : goes_deeper(route_start(&job->route), scene, error));
 }
 
-bool video_prepare(const struct video_job *job, struct error *warning, struct error *error)
+static bool prepare_mp4(struct video_job *job, struct error *warning, struct error *error)
+{
+    int width = job->route.stops->scene.width, height = job->route.stops->scene.height;
+    job->stream = (struct ffmpeg_stream){width, height, job->route.fps};
+    struct error of_encoder = {0};
+    if (!output_probe(job->output, error) ||
+        !ffmpeg_choose_encoder(&job->stream, &of_encoder, error))
+        return false;
+    if (width % 2 || height % 2)
+        error_set(warning,
+                  "size: an MP4 needs even sides, so %dx%d is padded with black to %dx%d%s%s",
+                  width, height, width + width % 2, height + height % 2,
+                  *of_encoder.text ? "; " : "", of_encoder.text);
+    else if (*of_encoder.text)
+        *warning = of_encoder;
+    return true;
+}
+
+bool video_prepare(struct video_job *job, struct error *warning, struct error *error)
 {
     static const char *const others[] = {".mkv", ".webm", ".mov", ".avi", ".gif"};
     for (size_t i = 0; i < COUNT_OF(others); i++)
@@ -101,13 +127,8 @@ bool video_prepare(const struct video_job *job, struct error *warning, struct er
         error_set(
             warning,
             "size: a strip has square samples at 9 times as wide as high, such as 12288x1360");
-    if (is_mp4(job)) {
-        if (width % 2 || height % 2)
-            error_set(warning,
-                      "size: an MP4 needs even sides, so %dx%d is padded with black to %dx%d",
-                      width, height, width + width % 2, height + height % 2);
-        return ffmpeg_is_installed(error) && output_probe(job->output, error);
-    }
+    if (is_mp4(job))
+        return prepare_mp4(job, warning, error);
     char *path = frame_path(job, 0), *beyond = frame_path(job, job->route.frames);
     if (!access(beyond, F_OK))
         error_set(warning, "output: %s and any after it are of a longer video, and are left there",
@@ -179,7 +200,8 @@ static bool save_frame(struct film *film, int frame, struct output *part)
     char *path = frame_path(film->job, frame);
     struct output output = {0};
     struct digest digest = {0};
-    bool saved = output_open(&output, path, film->error) && render_frame(film, frame, &output);
+    bool saved =
+        output_open_one_of_many(&output, path, film->error) && render_frame(film, frame, &output);
     if (saved) {
         if (film->rgb)
             write_png(film, frame, &output);
@@ -237,8 +259,8 @@ static bool make_mp4_part(void *context, int part, struct output *output)
     struct film *film = context;
     const struct scene *scene = &film->job->route.stops->scene;
     struct ffmpeg ffmpeg;
-    if (!ffmpeg_start_encoding(&ffmpeg, scene->width, scene->height, film->job->route.fps,
-                               engine_threads(film->engine), output, film->error))
+    if (!ffmpeg_start_encoding(&ffmpeg, &film->job->stream, engine_threads(film->engine), output,
+                               film->error))
         return false;
     bool done = true;
     for (int frame = first_frame(film, part); done && frame < first_frame(film, part + 1);
@@ -272,7 +294,7 @@ static bool join_mp4(void *context)
     if (!output_open(&output, film->job->output, film->error))
         return false;
     struct ffmpeg ffmpeg;
-    bool done = ffmpeg_start_wrapping(&ffmpeg, film->job->route.fps, &output, film->error),
+    bool done = ffmpeg_start_wrapping(&ffmpeg, &film->job->stream, &output, film->error),
          started = done;
     for (int part = 0; done && part < film->parts.count; part++) {
         progress_report(film->progress, "joining", (double)part / film->parts.count);

@@ -1,6 +1,7 @@
 /* Writes a route as numbered PNGs, as an MP4, or as the EXR strips of an exponential map. */
 #pragma once
 
+#include "app/export/ffmpeg.h"
 #include "app/export/parts.h"
 #include "app/export/reel.h"
 
@@ -19,6 +20,8 @@ struct video_job {
     struct shard shard;
     bool disposable; /* its parts are not kept if it fails */
 
+    struct ffmpeg_stream stream; /* an MP4's; video_prepare sets it */
+
     /* Results. */
     bool complete; /* false if other shards have parts to finish */
     struct reel_record record;
@@ -28,8 +31,8 @@ struct video_job {
 bool video_can_dive(const struct scene *scene, struct error *error);
 /* Checks the route's stops. */
 bool video_is_possible(const struct video_job *job, struct error *error);
-/* Checks the output before any work, and makes its folder if it is one. The warning is left alone
- * unless the result may surprise. */
-bool video_prepare(const struct video_job *job, struct error *warning, struct error *error);
+/* Checks the output before any work: makes its folder, or chooses its encoder. The warning is left
+ * alone unless the result may surprise. */
+bool video_prepare(struct video_job *job, struct error *warning, struct error *error);
 bool video_export(struct video_job *job, struct engine *engine, struct progress *progress,
                   struct error *error);

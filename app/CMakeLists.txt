@@ -15,7 +15,7 @@ add_library(fringe_app STATIC
   export/journey.c export/path.c export/reel.c export/route.c export/strips.c export/video.c
   files/bookmarks.c files/exr.c files/import.c files/jpeg.c files/mp4.c files/npy.c files/output.c
   files/palettes.c files/picture_file.c files/png_read.c files/png_write.c files/save.c
-  files/exr_padding.c files/temporary.c)
+  files/exr_padding.c files/temporary.c export/folder_lock.c)
 set(formats conventions entries f3 fct fringe ggr gpl kf_hybrid kf_look kf_types kf_write kfr map mdz
   par par_look par_types plain readers reading recognise steps toml ugr upr xpf xpf_palette)
 list(TRANSFORM formats REPLACE ".+" "files/formats/\\0.c")

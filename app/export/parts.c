@@ -1,15 +1,14 @@
 #include "app/export/parts.h"
 
-#include "render/base/folders.h"
+#include "app/export/folder_lock.h"
+#include "app/files/temporary.h"
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <ftw.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -17,7 +16,8 @@
 /* The end of a part's file. */
 struct seal {
     int64_t part, size;
-    struct digest contents; /* its checksum goes on over the two numbers above */
+    uint64_t job, encoder;
+    struct digest contents; /* its checksum goes on over the numbers above */
 };
 
 static uint64_t seal_checksum(const struct seal *seal, uint64_t of_contents)
@@ -79,34 +79,47 @@ static uint8_t *unseal(const struct parts *parts, int part, struct seal *seal)
     return bytes;
 }
 
+/* Why a part with this seal, or with none, cannot be used; NULL if it can. */
+static const char *fault_of(const struct parts *parts, const struct seal *seal)
+{
+    if (seal && seal->job != parts->job)
+        return "is of another job";
+    if (seal && seal->encoder != parts->encoder)
+        return "is from another encoder";
+    return seal && seal->size == parts->size ? NULL : "is damaged or out of date";
+}
+
 uint8_t *parts_read(const struct parts *parts, int part, size_t *size, struct error *error)
 {
     struct seal seal;
     uint8_t *bytes = unseal(parts, part, &seal);
-    if (bytes && seal.size == parts->size) {
+    const char *fault = fault_of(parts, bytes ? &seal : NULL);
+    if (bytes && !fault) {
         *size = seal.contents.length;
         return bytes;
     }
     free(bytes);
-    error_set(error, "%s/%d is missing or damaged", parts->folder, part);
+    error_set(error, "%s/%d %s", parts->folder, part,
+              part_exists(parts, part) ? fault : "is missing");
     return NULL;
 }
 
-/* Takes on the size of any sound part in the folder. */
-static void adopt_size(struct parts *parts, DIR *folder)
+/* The size of any sound part of this job in the folder; or else this run's own. */
+static int size_in_use(const struct parts *parts)
 {
-    for (const struct dirent *entry; (entry = readdir(folder));) {
+    DIR *folder = opendir(parts->folder);
+    int size = 0;
+    for (const struct dirent *entry; folder && !size && (entry = readdir(folder));) {
         struct seal seal;
         uint8_t *bytes = *entry->d_name == '.'
                              ? NULL
                              : unseal(parts, (int)strtol(entry->d_name, NULL, 10), &seal);
-        bool sound = bytes;
+        size = bytes && seal.job == parts->job ? (int)seal.size : 0;
         free(bytes);
-        if (sound) {
-            parts->size = (int)seal.size;
-            return;
-        }
     }
+    if (folder)
+        closedir(folder);
+    return size ? size : parts->size;
 }
 
 void parts_init(struct parts *parts, const char *output, const char *job, int units, int size)
@@ -116,33 +129,30 @@ void parts_init(struct parts *parts, const char *output, const char *job, int un
     int length = (int)strlen(output);
     while (length > 1 && output[length - 1] == '/')
         length--;
-    *parts = (struct parts){.folder = text_format("%.*s.parts-%08lx%08lx", length, output,
-                                                  crc32_z(0, bytes, strlen(text)),
-                                                  adler32_z(1, bytes, strlen(text))),
+    uint64_t sum =
+        (uint64_t)crc32_z(0, bytes, strlen(text)) << 32 | adler32_z(1, bytes, strlen(text));
+    *parts = (struct parts){.folder = text_format("%.*s.parts-%016" PRIx64, length, output, sum),
                             .units = units,
                             .size = size,
-                            .lock = -1};
+                            .job = sum};
     free(text);
-    DIR *folder = opendir(parts->folder);
-    if ((parts->resumed = folder)) {
-        adopt_size(parts, folder);
-        closedir(folder);
-    }
+    parts->resumed = !access(parts->folder, F_OK);
     parts->count = (int)divide_up(units, parts->size);
 }
 
 void parts_free(struct parts *parts)
 {
-    if (parts->lock >= 0)
-        close(parts->lock);
     free(parts->folder);
 }
 
-static bool is_sound(const struct parts *parts, const struct parts_job *job, int part)
+static bool check_part(const struct parts *parts, const struct parts_job *job, int part,
+                       struct error *fault)
 {
     size_t size;
-    uint8_t *bytes = parts_read(parts, part, &size, &(struct error){0});
-    bool sound = bytes && (!job->verify || job->verify(job->context, part, bytes, size));
+    uint8_t *bytes = parts_read(parts, part, &size, fault);
+    bool sound = bytes && (!job->verify || job->verify(job->context, part, bytes, size) ||
+                           FAIL(fault, "%s/%d lists a file that is damaged or missing",
+                                parts->folder, part));
     free(bytes);
     return sound;
 }
@@ -152,9 +162,10 @@ static bool make_part(const struct parts *parts, const struct parts_job *job, in
 {
     char *path = part_path(parts, part);
     struct output output = {0};
-    struct seal seal = {.part = part, .size = parts->size};
+    struct seal seal = {
+        .part = part, .size = parts->size, .job = parts->job, .encoder = parts->encoder};
     /* It is read back, as another program may have written it. */
-    bool made = folder_make(parts->folder, error) && output_open(&output, path, error) &&
+    bool made = output_open_one_of_many(&output, path, error) &&
                 job->make(job->context, part, &output) &&
                 ((output.temporary && digest_file(&seal.contents, output.temporary)) ||
                  FAIL(error, "cannot read back %s: %s", path, strerror(errno)));
@@ -169,9 +180,13 @@ static bool make_part(const struct parts *parts, const struct parts_job *job, in
     return made;
 }
 
-static bool is_own(const struct parts_job *job, int part)
+static bool is_own(const struct parts *parts, const struct parts_job *job, int part)
 {
-    return !job->shard.count || part / job->run % job->shard.count == job->shard.index;
+    int shards = job->shard.count;
+    if (!shards)
+        return true;
+    int run = CLAMP(parts->count / (4 * shards), 1, job->longest_run);
+    return part / run % shards == job->shard.index;
 }
 
 /* Makes whichever are not sound: of this shard's parts, or else of the others'. */
@@ -179,65 +194,63 @@ static bool make_parts(const struct parts *parts, const struct parts_job *job, b
                        struct progress *progress, struct error *error)
 {
     int *due = allocate((size_t)parts->count, sizeof *due), count = 0;
+    struct error fault;
     for (int part = 0; part < parts->count && !progress_cancelled(progress); part++) {
         progress_report(progress, "checking parts", (double)part / parts->count);
-        if (is_own(job, part) != own || is_sound(parts, job, part))
+        if (is_own(parts, job, part) != own || check_part(parts, job, part, &fault))
             continue;
         due[count++] = part;
         if (part_exists(parts, part))
-            fprintf(stderr, "fringe: %s/%d is damaged or out of date; making it again\n",
-                    parts->folder, part);
+            fprintf(stderr, "fringe: %s; making it again\n", fault.text);
     }
     bool done = progress_check(progress, error) && (!count || job->begin(job->context, due, count));
-    for (int i = 0; done && i < count; i++)
-        done = make_part(parts, job, due[i], error);
+    for (int i = 0; done && i < count; i++) /* another run may have made it since */
+        done = check_part(parts, job, due[i], &fault) || make_part(parts, job, due[i], error);
     free(due);
     return done;
 }
 
-/* True for one process only, once every part is there. */
-static bool claim(struct parts *parts)
+static int count_parts(const struct parts *parts)
 {
-    /* The lock dies with its process. If the file system has none, two joiners write the
-     * same file. */
-    parts->lock = open(parts->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (parts->lock >= 0)
-        flock(parts->lock, LOCK_EX);
+    int count = 0;
     for (int part = 0; part < parts->count; part++)
-        if (!part_exists(parts, part))
-            return false;
-    return true;
+        count += part_exists(parts, part);
+    return count;
+}
+
+/* Of the shards that find every part there, the first to be alone joins them. A shard lets go
+ * before it looks, so that none who leaves early can keep the parts from being removed. */
+static bool join_if_last(struct parts *parts, const struct parts_job *job, struct folder_lock *lock,
+                         bool *complete, struct progress *progress, struct error *error)
+{
+    folder_lock_release(lock);
+    if (count_parts(parts) < parts->count)
+        return true;
+    if (!folder_lock_own(lock, progress, error))
+        return false;
+    if (count_parts(parts) < parts->count)
+        return true;
+    return *complete = make_parts(parts, job, false, progress, error) && job->join(job->context);
 }
 
 bool parts_run(struct parts *parts, const struct parts_job *job, bool *complete,
                struct progress *progress, struct error *error)
 {
+    struct folder_lock lock = {parts->folder, -1};
+    if (!folder_lock_share(&lock, progress, error))
+        return false;
+    temporaries_sweep(parts->folder);
+    parts->size = folder_lock_agree(&lock, parts->job, size_in_use(parts));
+    parts->count = (int)divide_up(parts->units, parts->size);
     bool done = make_parts(parts, job, true, progress, error);
-    if (done && claim(parts))
-        *complete = done =
-            make_parts(parts, job, false, progress, error) && job->join(job->context);
-    else if (done && !job->shard.count) /* no other shard will come */
-        done = FAIL(error, "some of the parts were removed while they were being made");
-    if (*complete || job->disposable)
-        parts_remove(parts);
-    if (!done && rmdir(parts->folder) &&
-        errno != ENOENT) { /* which removes it only if it is empty */
+    if (done && job->shard.count)
+        done = join_if_last(parts, job, &lock, complete, progress, error);
+    else if (done) /* for itself, as another run may write other files from the same parts */
+        done = *complete = job->join(job->context);
+    folder_lock_leave(&lock, *complete || parts->unwanted);
+    if (!done && count_parts(parts)) {
         struct error cause = *error;
         error_set(error, "%s; the same command resumes from %s", cause.text, parts->folder);
     }
     return done;
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    (void)status;
-    (void)kind;
-    (void)walk;
-    remove(path);
-    return 0;
-}
-
-void parts_remove(const struct parts *parts)
-{
-    nftw(parts->folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 }

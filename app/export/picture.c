@@ -32,9 +32,8 @@ struct exporter {
     struct survey survey;
     struct paint paint;
     size_t pixel_bytes[PLANE_COUNT]; /* 0 for a plane that is not wanted */
-    int strip_rows, strips;
-    struct parts parts;
-    int due, rendered; /* strips that this run has to render, and has rendered */
+    struct parts parts;              /* each is a strip */
+    int due, rendered;               /* strips that this run has to render, and has rendered */
 
     /* The strip in hand. */
     int top, rows;
@@ -47,8 +46,8 @@ struct exporter {
 
 static void select_strip(struct exporter *e, int strip)
 {
-    e->top = strip * e->strip_rows;
-    e->rows = MIN(e->strip_rows, e->scene->height - e->top);
+    e->top = strip * e->parts.size;
+    e->rows = MIN(e->parts.size, e->scene->height - e->top);
 }
 
 static size_t plane_size(const struct exporter *e, int plane)
@@ -154,12 +153,20 @@ static size_t stored_size(const struct exporter *e, int plane)
     return plane == PLANE_PICTURE && is_png(e) ? 0 : plane_size(e, plane);
 }
 
-static bool begin_parts(void *context, const int *due, int count)
+static void begin_strips(struct exporter *e, int count)
 {
-    struct exporter *e = context;
-    (void)due;
     e->due = count;
     e->rendered = 0;
+    select_strip(e, 0);
+    for (int plane = 0; plane < PLANE_COUNT; plane++)
+        if (e->pixel_bytes[plane] && !e->planes[plane])
+            e->planes[plane] = allocate_dense(plane_size(e, plane));
+}
+
+static bool begin_parts(void *context, const int *due, int count)
+{
+    (void)due;
+    begin_strips(context, count);
     return true;
 }
 
@@ -178,7 +185,7 @@ static bool make_part(void *context, int strip, struct output *part)
 static bool join_part(struct exporter *e, int strip)
 {
     select_strip(e, strip);
-    progress_report(e->progress, "joining", (double)strip / e->strips);
+    progress_report(e->progress, "joining", (double)strip / e->parts.count);
     size_t size, at = PART_HEAD;
     uint8_t *bytes = parts_read(&e->parts, strip, &size, e->error), *planes[PLANE_COUNT];
     if (!bytes)
@@ -208,7 +215,7 @@ static bool join_parts(void *context)
     struct exporter *e = context;
     free_planes(e); /* the parts take as much again */
     bool done = open_outputs(e);
-    for (int strip = 0; done && strip < e->strips; strip++)
+    for (int strip = 0; done && strip < e->parts.count; strip++)
         done = join_part(e, strip);
     return done && commit_outputs(e, true);
 }
@@ -216,15 +223,15 @@ static bool join_parts(void *context)
 static bool export_in_parts(struct exporter *e)
 {
     struct parts_job job = {e->job->shard, 1, e, begin_parts, make_part, NULL, join_parts};
-    job.disposable = e->job->keep_existing; /* a new name is never asked for twice */
+    e->parts.unwanted = e->job->disposable;
     return parts_run(&e->parts, &job, &e->job->complete, e->progress, e->error);
 }
 
 static bool export_whole(struct exporter *e)
 {
     bool done = open_outputs(e);
-    e->due = e->strips;
-    for (int strip = 0; done && strip < e->strips; strip++)
+    begin_strips(e, e->parts.count);
+    for (int strip = 0; done && strip < e->parts.count; strip++)
         done = render_strip(e, strip) && append_strip(e, e->compressed, e->planes);
     return done && commit_outputs(e, false);
 }
@@ -243,14 +250,12 @@ static void cut_strips(struct exporter *e)
     while (first < PRODUCT_COUNT - 1 && !job->paths[first])
         first++;
     char *location = location_write(&e->location);
-    char *description =
-        text_format("%s %zu %zu %zu %zu %zu", location, bytes[PLANE_PICTURE], bytes[ARRAY_COUNTS],
-                    bytes[ARRAY_SMOOTH], bytes[ARRAY_FINAL], bytes[ARRAY_PERIODS]);
+    char *description = text_format("%s %d %zu %zu %zu %zu %zu", location, job->format.kind,
+                                    bytes[PLANE_PICTURE], bytes[ARRAY_COUNTS], bytes[ARRAY_SMOOTH],
+                                    bytes[ARRAY_FINAL], bytes[ARRAY_PERIODS]);
     parts_init(&e->parts, job->paths[first], description, height, (int)bands * band);
     free(description);
     free(location);
-    e->strip_rows = e->parts.size;
-    e->strips = e->parts.count;
 }
 
 static bool wants_array(const struct picture_job *job, enum array array)
@@ -300,9 +305,6 @@ static bool prepare(struct exporter *e)
     for (enum array array = 0; array < ARRAY_COUNT; array++)
         e->pixel_bytes[array] = wants_array(job, array) ? array_bytes(array, e->survey.limit) : 0;
     cut_strips(e);
-    select_strip(e, 0);
-    for (int plane = 0; plane < PLANE_COUNT; plane++)
-        e->planes[plane] = e->pixel_bytes[plane] ? allocate_dense(plane_size(e, plane)) : NULL;
     return true;
 }
 
@@ -313,14 +315,14 @@ bool picture_export(struct picture_job *job, struct engine *engine, struct progr
                          .scene = &job->location->scene,
                          .engine = engine,
                          .progress = progress,
-                         .error = error,
-                         .parts.lock = -1};
+                         .error = error};
     bool streams = false; /* a device or a pipe has no folder to keep parts in */
     for (enum product product = 0; product < PRODUCT_COUNT; product++)
         streams |= job->paths[product] && output_is_stream(job->paths[product]);
-    bool done = prepare(&e) && (job->shard.count || ((e.strips > 1 || e.parts.resumed) && !streams)
-                                    ? export_in_parts(&e)
-                                    : export_whole(&e));
+    bool done =
+        prepare(&e) && (job->shard.count || ((e.parts.count > 1 || e.parts.resumed) && !streams)
+                            ? export_in_parts(&e)
+                            : export_whole(&e));
     picture_end(&e.file, false);
     for (enum product product = 0; product < PRODUCT_COUNT; product++)
         output_discard(&e.outputs[product]);

@@ -20,6 +20,7 @@ struct picture_job {
     const struct survey *survey; /* whose colours to keep, such as the window's; or NULL */
     struct shard shard;
     bool keep_existing; /* the picture takes a new name instead of replacing a file */
+    bool disposable;    /* its parts are not kept if it fails */
 
     /* Results. */
     bool complete;       /* false if other shards have parts to finish */

@@ -281,8 +281,8 @@ static bool check_mp4(struct film *film, const struct output *output)
         output->temporary ? mp4_count_frames(output->temporary) : film->job->route.frames;
     if (frames == film->job->route.frames)
         return true;
-    parts_remove(
-        &film->parts); /* they match their seals, so there is no telling which is at fault */
+    /* The parts match their seals, so there is no telling which is at fault. */
+    film->parts.unwanted = true;
     return FAIL(film->error, "ffmpeg wrote %lld of the %d frames, so the video was not kept",
                 (long long)MAX(frames, 0), film->job->route.frames);
 }
@@ -332,20 +332,21 @@ bool video_export(struct video_job *job, struct engine *engine, struct progress 
     if (job->kind != VIDEO_STRIPS)
         film.rgb = allocate(3 * (size_t)scene->width, (size_t)scene->height);
     char *route = route_describe(&job->route),
-         *description = text_format("%s %d", route, job->kind);
+         *description = text_format("%s %d %d", route, job->kind, is_mp4(job));
     parts_init(&film.parts, job->output, description, job->route.frames, frames_in_part(job));
+    film.parts.encoder = job->stream.identity;
+    film.parts.unwanted = job->disposable;
     free(description);
     free(route);
     char *orbits = text_format("%s/orbits", film.parts.folder);
     if (job->shard.count)
         engine_set_store(engine, (struct orbit_store){orbits, SHARED_ORBIT_SECONDS});
 
-    /* Neighbouring parts share keyframes, so a shard takes several in a row if there are enough. */
-    int run = CLAMP(film.parts.count / (4 * MAX(job->shard.count, 1)), 1, 4);
+    /* Neighbouring parts share keyframes, so a shard takes several in a row. */
+    const int run = 4;
     struct parts_job files = {job->shard,        run,       &film, begin_parts, make_files_part,
                               verify_files_part, join_files},
                      mp4 = {job->shard, run, &film, begin_parts, make_mp4_part, NULL, join_mp4};
-    mp4.disposable = job->disposable;
     bool done =
         parts_run(&film.parts, is_mp4(job) ? &mp4 : &files, &job->complete, progress, error);
     if (film.reel)

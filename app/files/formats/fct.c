@@ -161,7 +161,7 @@ static void read_gradient(struct reading *r)
         add_colour(r, rgb);
 
     const char *map = take_text(r, "colors.file", NULL);
-    if (map && import_map_beside(r->import, map, &r->look->palette))
+    if (map && import_map_beside(r->import, map, LINES_OF_MAP, &r->look->palette))
         r->import->location.given |= GIVEN_COLORMAP;
 
     const char *gimp = take_text(r, "function.@_gradient", take_text(r, "colors.gradient", NULL));

@@ -1,7 +1,6 @@
 /* GIMP's palettes (.gpl): a heading, and then a line for each colour as in a .map file. */
 #include "app/files/formats/readers.h"
 
-#include <limits.h>
 #include <strings.h>
 
 bool gpl_read(struct import *import, char *text, struct error *error)
@@ -19,5 +18,5 @@ bool gpl_read(struct import *import, char *text, struct error *error)
             !strncasecmp(line, "Columns:", 8) || !strncasecmp(line, "Channels:", 9))
             *line = '#';
     }
-    return colour_lines_read(import, text, INT_MAX, error);
+    return colour_lines_read(import, text, LINES_STRICT, error);
 }

@@ -88,14 +88,14 @@ static void read_look(struct reading *r, const struct lines *data, int count_exc
     struct palette *palette = &inner->location.look.palette;
     const char *file = take_text(r, "file", NULL);
     struct error cause;
-    if (data->rest && !map_read(inner, data->rest, &cause))
+    if (data->rest && !colour_lines_read(inner, data->rest, LINES_OF_VGA, &cause))
         refuse(r, "in the palette after line %d, %s", data->number, cause.text);
     else if (!data->rest && file)
-        import_map_beside(r->import, file, palette);
+        import_map_beside(r->import, file, LINES_OF_VGA, palette);
 
     begin_palette(r);
     /* It never reaches its last colour. */
-    for (int i = 0; i < MIN(palette->count, 256) - (palette->count > 2); i++)
+    for (int i = 0; i < palette->count - (palette->count > 2); i++)
         add_colour(r, palette->colours[i]);
     double colours = r->look->palette.count, scale = take_number(r, "colour-scale", 1);
     double offset = take_number(r, "palette-offset", 0);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-enum { VGA_COLOURS = 256, VGA_CYCLE = VGA_COLOURS - 1 };
+enum { VGA_CYCLE = VGA_COLOURS - 1 };
 
 static void set_vga(uint8_t rgb[3], int red, int green, int blue)
 {
@@ -86,7 +86,7 @@ static void read_palette(struct reading *r, struct palette *palette)
     if (colours && *colours != '@')
         read_colours(r, colours, palette);
     else if (colours || map)
-        import_map_beside(r->import, colours ? colours + 1 : map, palette);
+        import_map_beside(r->import, colours ? colours + 1 : map, LINES_OF_VGA, palette);
     while (palette->count < VGA_COLOURS) /* it fills a short one with grey */
         set_vga(palette->colours[palette->count++], 40, 40, 40);
 }

@@ -58,7 +58,8 @@ static char *load_text(const char *path)
     return text;
 }
 
-bool import_map_beside(struct import *import, const char *map, struct palette *palette)
+bool import_map_beside(struct import *import, const char *map, enum colour_lines kind,
+                       struct palette *palette)
 {
     /* Its folder was on its maker's machine, and a file may not send us elsewhere. */
     while (strpbrk(map, "/\\:"))
@@ -70,7 +71,7 @@ bool import_map_beside(struct import *import, const char *map, struct palette *p
         path = find_near(import->name, ways[i], name);
     char *text = path ? load_text(path) : NULL;
     struct import *inner = allocate(1, sizeof *inner);
-    bool read = text && map_read(inner, text, &(struct error){0});
+    bool read = text && colour_lines_read(inner, text, kind, &(struct error){0});
     if (read)
         *palette = inner->location.look.palette;
     else

@@ -25,8 +25,18 @@ typedef bool reader(struct import *import, char *text, struct error *error);
 reader fringe_read, kfr_read, f3_read, par_read, xpf_read, mdz_read, rust_fractal_read,
     deepdrill_read, fractadyne_read, fct_read, upr_read;
 reader kfp_read, map_read, ggr_read, gpl_read, ugr_read;
-/* A palette from the first `most` lines of `red green blue`. */
-bool colour_lines_read(struct import *import, char *text, int most, struct error *error);
+
+enum { VGA_COLOURS = 256 };
+
+enum colour_lines {
+    LINES_STRICT,
+    LINES_OF_MAP, /* a few may be bad, and remarks may follow a VGA's worth */
+    LINES_OF_VGA  /* the same, but only a VGA's worth are read, as in Fractint */
+};
+
+/* A palette from lines of `red green blue`. */
+bool colour_lines_read(struct import *import, char *text, enum colour_lines kind,
+                       struct error *error);
 
 /* A resolved location as another program's file, or NULL if that cannot hold it. `limit` stands
  * for an automatic one. The caller frees the text. */
@@ -38,4 +48,5 @@ writer kfr_write, f3_write;
 PRINTF_LIKE(2) void import_ignores(struct import *import, const char *format, ...);
 /* Reads a .map that the file names, from the file's own folder or a folder of maps next to that.
  * Where there is none to be read, it adds a warning and returns false. */
-bool import_map_beside(struct import *import, const char *map, struct palette *palette);
+bool import_map_beside(struct import *import, const char *map, enum colour_lines kind,
+                       struct palette *palette);

@@ -14,8 +14,8 @@
 
 enum { PNG_SIGNATURE_BYTES = 8 };
 
-/* The text of Fringe's location, or of another program's in a Comment. The signature has been read.
- * The caller frees it. */
+/* The text of Fringe's location, or of another program's under any key. The signature has been
+ * read. The caller frees it. */
 char *png_read_location(FILE *file, struct error *error);
 
 /* Compressed rows, as whole chunks. */

@@ -1,5 +1,7 @@
 #include "app/files/png.h"
 
+#include "app/files/formats/recognise.h"
+
 #include <png.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -35,6 +37,16 @@ static const char *find_text(png_structp png, png_infop info, const char *key)
     return NULL;
 }
 
+/* Each program has its own key, such as XaoS's Metadata, so a location is known by its text. */
+static const char *find_peers_text(png_structp png, png_infop info)
+{
+    png_textp texts;
+    for (int i = png_get_text(png, info, &texts, NULL); i--;)
+        if (recognise_signs(texts[i].text))
+            return texts[i].text;
+    return find_text(png, info, "Comment");
+}
+
 char *png_read_location(FILE *file, struct error *error)
 {
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
@@ -54,7 +66,7 @@ char *png_read_location(FILE *file, struct error *error)
         if (!find_text(png, info, PNG_LOCATION_KEY))
             png_read_end(png, info);
         const char *text = find_text(png, info, PNG_LOCATION_KEY);
-        if (text || (text = find_text(png, info, "Comment")))
+        if (text || (text = find_peers_text(png, info)))
             location = text_format("%s", text);
     }
     png_destroy_read_struct(&png, &info, NULL);

@@ -160,6 +160,15 @@ class Files(Case):
             ["ramp:", "000000", "800000", "ff00", "0000ff"],
         )
 
+    def test_a_map_is_read_to_its_last_colour(self):
+        def ramp(count):
+            return "".join(f"{i * 256 // count} 0 0\n" for i in range(count))
+
+        reds = [f"{i // 2:02x}0000" for i in range(512)]
+        self.assertEqual(self.colours("a.map", ramp(512) + "Made in 1993\n1 2 3")[1:], reds)
+        self.assertEqual(self.colours("a.map", ramp(4096))[1::2], reds)
+        self.assertIn("4096 colours", self.fringe("info a.map").stderr)
+
     def test_a_palette_never_moves_the_view_and_is_saved_inside(self):
         Path("a.kfp").write_text(sample("valley.kfr") + "FractalType: 43\n")
         self.assertEqual(self.info("a.kfp")["center"], "-0.75,0")
@@ -178,7 +187,14 @@ class Files(Case):
         toml = png_chunk(b"tEXt", b"Comment\0" + sample("valley.f3.toml").encode())
         self.assertEqual(self.open("a.png", head + body + kfr + end)["radius"], "0.004")
         self.assertEqual(self.open("a.png", head + toml + body + end)["radius"], "0.004")
+        title = png_chunk(b"tEXt", b"Comment\0A valley")
+        for key, kind in (b"Metadata", "xpf"), (b"Fractadyne", "fdn"), (b"Other", "mdz"):
+            text = key + b"\0\0" + zlib.compress(sample(f"valley.{kind}").encode())
+            png = head + png_chunk(b"zTXt", text) + title + body + end
+            self.assertEqual(self.open("a.png", png)["radius"], "0.004")
         self.refuse("a.png", head + body + end, "holds no location")
+        software = png_chunk(b"tEXt", b"Software\0size = large")
+        self.refuse("a.png", head + software + body + end, "holds no location")
         self.refuse("a.png", (head + toml)[:-9], "damaged")
 
     def test_limits_and_junk(self):

@@ -92,6 +92,20 @@ static bool shows_signs(const struct format *format, const char *head)
            (!format->signs[1] || has_line(head, format->signs[1]));
 }
 
+static const struct format *by_signs(const char *head)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (shows_signs(&formats[i], head))
+            return &formats[i];
+    return NULL;
+}
+
+/* The start says enough, and matching can be slow on a long line. The caller frees it. */
+static char *head_of(const char *text)
+{
+    return text_format("%.*s", 1 << 16, text);
+}
+
 static const struct format *by_hint(char *head)
 {
     struct lines lines = {head, 0};
@@ -106,17 +120,14 @@ static const struct format *by_hint(char *head)
 
 static const struct format *find_format(const char *text, const char *name)
 {
-    const struct format *named = by_extension(name), *found = NULL;
+    const struct format *named = by_extension(name);
     /* Our own files are opened all the time, and a palette is one even if it holds a place. */
     if (named && (named->read == kfp_read || !named->read ||
                   (named->read == fringe_read && !strncmp(text, "format = ", 9))))
         return named;
-    /* The start says enough, and matching can be slow on a long line. */
-    char *head = text_format("%.*s", 1 << 16, text);
-    if (named && named->read != ugr_read && shows_signs(named, head))
-        found = named;
-    for (size_t i = 0; !found && i < COUNT_OF(formats); i++)
-        found = shows_signs(&formats[i], head) ? &formats[i] : NULL;
+    char *head = head_of(text);
+    bool is_as_named = named && named->read != ugr_read && shows_signs(named, head);
+    const struct format *found = is_as_named ? named : by_signs(head);
     found = found ? found : named ? named : by_hint(head);
     free(head);
     return found;
@@ -147,6 +158,14 @@ reader *recognise(const char *text, const char *name, struct error *error)
 bool recognise_unread(const char *name, struct error *error)
 {
     return refuse_unread(by_extension(name), error);
+}
+
+bool recognise_signs(const char *text)
+{
+    char *head = head_of(text);
+    bool shows = by_signs(head);
+    free(head);
+    return shows;
 }
 
 bool recognise_extension(const char *name)

@@ -76,8 +76,8 @@ static void read_axes(struct reading *r, double right[4], double up[4])
     static const struct {
         const char *key;
         int a, b, sign;
-    } turns[] = {{"xy", 0, 1, -1}, {"xz", 0, 2, 1},  {"xw", 0, 3, 1},
-                 {"yz", 1, 2, -1}, {"yw", 1, 3, -1}, {"zw", 2, 3, -1}};
+    } turns[] = {{"xy", 0, 1, -1}, {"xz", 0, 2, 1}, {"xw", 0, 3, 1},
+                 {"yz", 1, 2, -1}, {"yw", 1, 3, 1}, {"zw", 2, 3, -1}};
     double *rows[] = {right, up};
     for (int i = 0; i < 4; i++) {
         right[i] = i == 0;

@@ -88,10 +88,11 @@ bool rust_fractal_read(struct import *import, char *text, struct error *error)
             "jitter_factor lighting* stripe_scale distance_*");
 }
 
+/* Its maps have the imaginary axis down, but the shader that colours them turns them over. */
 bool deepdrill_read(struct import *import, char *text, struct error *error)
 {
     static const struct plain_key keys[] = {
-        {"iterations", "location.depth", "800"}, {"imaginary-axis", NULL, "down"}, {0}};
+        {"iterations", "location.depth", "800"}, {"imaginary-axis", NULL, "up"}, {0}};
     struct reading r = reading_begin(import, error);
     reading_add_lines(&r, text);
     if (!take_text(&r, "location.real", NULL) && !take_text(&r, "location.zoom", NULL))

@@ -17,7 +17,8 @@ add_library(fringe_app STATIC
   files/palettes.c files/picture_file.c files/png_read.c files/png_write.c files/save.c
   files/exr_padding.c files/temporary.c export/folder_lock.c)
 set(formats conventions entries f3 fct fringe ggr gpl kf_hybrid kf_look kf_types kf_write kfr map mdz
-  par par_look par_types plain readers reading recognise steps toml ugr upr xpf xpf_palette)
+  par par_look par_types plain readers reading recognise steps toml ugr upr xpf xpf_formula
+  xpf_palette)
 list(TRANSFORM formats REPLACE ".+" "files/formats/\\0.c")
 target_sources(fringe_app PRIVATE ${formats})
 embed_assets(fringe_app ${assets})

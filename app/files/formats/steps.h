@@ -39,10 +39,11 @@ struct recipe {
     struct phrase step, start; /* a Julia set has no start */
     const char *julia[2];      /* the parts of C; NULL unless it is a Julia set */
     const char *plane;         /* the point of pixel c, such as 1/c; NULL if that is c itself */
+    bool tests_start;          /* it may escape before any step; the step has no prev */
 };
 
 /* Returns how much Fringe's count exceeds the steps from that start: 1 if it starts at 0 in place
- * of C, which has faster loops, and otherwise 0. */
+ * of C, which has faster loops, or takes a step to test the start; and otherwise 0. */
 int put_recipe(struct reading *r, const struct recipe *recipe);
 /* Gives it the number that a plane holds fixed: a Julia set's constant, or else the first z. */
 void recipe_seed(struct recipe *recipe, bool is_julia, const char *re, const char *im);

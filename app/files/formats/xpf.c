@@ -1,9 +1,8 @@
 /* XaoS's positions (.xpf): commands such as (view -0.75 0 2.5 2.5). */
 #include "app/files/formats/conventions.h"
-#include "app/files/formats/steps.h"
+#include "app/files/formats/xpf_formula.h"
 #include "app/files/formats/xpf_palette.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -73,30 +72,6 @@ static void gather(struct reading *r, char *text)
     }
 }
 
-/* A user's formula, if it has only words that mean the same here. */
-static struct phrase translate(struct reading *r, const char *key, const char *fallback)
-{
-    static const char *const words[][2] = {
-        {"sinh", "sinh"}, {"cosh", "cosh"}, {"sin", "sin"}, {"cos", "cos"}, {"exp", "exp"},
-        {"log(", "log("}, {"abs", "abs"},   {"re", "re"},   {"im", "im"},   {"z", "z"},
-        {"c", "C"},       {"p", "prev "},   {"i", "i "}};
-    const char *text = take_text(r, key, fallback);
-    struct phrase result = {""};
-    for (const char *at = text; *at && !r->failed;) {
-        size_t i = 0, length = 1;
-        while (i < COUNT_OF(words) && strncasecmp(at, words[i][0], strlen(words[i][0])) != 0)
-            i++;
-        if (i < COUNT_OF(words))
-            length = strlen(words[i][0]);
-        else if (!strchr("0123456789.+-*/^() ", *at) || at - text > MAX_FORMULA_LENGTH)
-            refuse(r, "its formula \"%.60s\" has a function that Fringe does not read", text);
-        result = i < COUNT_OF(words) ? phrase("%s%s", result.text, words[i][1])
-                                     : phrase("%s%c", result.text, *at);
-        at += length;
-    }
-    return result;
-}
-
 static const struct xaos_formula *find_formula(struct reading *r)
 {
     const char *name = take_text(r, "formula", "mandel");
@@ -119,10 +94,19 @@ static void read_bailout(struct reading *r, int habits)
         import_ignores(r->import, "its colours where orbits converge");
 }
 
-/* Returns how much Fringe's count exceeds XaoS's. */
-static int read_formula(struct reading *r)
+/* Whether some pixel may be beyond the bailout. A plane can put any there. */
+static bool view_passes_bailout(struct reading *r, bool has_plane)
 {
-    const struct xaos_formula *f = find_formula(r);
+    const double corner = 5.0 / 3; /* of a window of 4 by 3, in half heights */
+    const struct scene *scene = r->scene;
+    double reach = hypot(decimal_double(scene->center[0]), decimal_double(scene->center[1])) +
+                   corner * floatexp_double(scene->radius);
+    return has_plane || reach * reach > take_number(r, "bailout", 4);
+}
+
+/* After the view. Returns how much Fringe's count exceeds XaoS's. */
+static int read_formula(struct reading *r, const struct xaos_formula *f)
+{
     bool is_julia = take_truth(r, "julia", f->habits & IS_JULIA);
     struct fields fields = take_fields(r, is_julia ? "juliaseed" : "perturbation", ' ');
     const char *value[2];
@@ -132,8 +116,8 @@ static int read_formula(struct reading *r)
     if (plane < 0 || plane >= (int)COUNT_OF(planes))
         refuse(r, "plane %g is one that Fringe lacks", plane);
 
-    struct recipe recipe = {f->step ? phrase("%s", f->step)
-                                    : translate(r, "usrform", "(abs(re(z))+i*abs(im(z)))^2+c"),
+    const char *typed = take_text(r, "usrform", "(abs(re(z))+i*abs(im(z)))^2+c");
+    struct recipe recipe = {f->step ? phrase("%s", f->step) : xaos_translate(r, typed),
                             .plane = r->failed ? NULL : planes[(int)plane]};
     bool is_zero = size_of(value[0]).mantissa == 0 && size_of(value[1]).mantissa == 0;
     struct phrase offset = is_zero ? phrase("0") : phrase("%s + %si", value[0], value[1]);
@@ -143,11 +127,17 @@ static int read_formula(struct reading *r)
         recipe.start = offset;
     else
         recipe.start = is_zero ? phrase("C") : phrase("C + %s", offset.text);
-    /* A user's formula starts at 0, unless the file gives another start, or an empty one. */
-    if (!f->step && !reading_has(r, "usrformInit"))
-        recipe.start = phrase("0");
-    if (!f->step && take_text(r, "usrformInit", NULL))
-        recipe.start = translate(r, "usrformInit", "0");
+    bool starts_at_pixel = *recipe.julia || strchr(recipe.start.text, 'C');
+    const char *start = f->step ? NULL : take_text(r, "usrformInit", NULL);
+    if (start)
+        recipe.start = xaos_translate(r, start);
+    /* It tests the pixel before any step, even if z starts elsewhere. */
+    if (starts_at_pixel && !(f->habits & (CONVERGES | IS_MAGNET)) &&
+        view_passes_bailout(r, recipe.plane)) {
+        recipe.tests_start = !start && !strstr(recipe.step.text, "prev");
+        if (!recipe.tests_start && !f->step)
+            import_ignores(r->import, "its one colour beyond the bailout");
+    }
     int excess = put_recipe(r, &recipe);
     read_bailout(r, f->habits);
     return excess;
@@ -169,6 +159,53 @@ static void read_view(struct reading *r)
     put(r, "iterations", "%s", take_decimal(r, "maxiter", "170"));
 }
 
+static void read_own_stops(struct reading *r, struct xaos_palette *palette)
+{
+    char *copy = text_format("%s", take_text(r, "palettecolors", "")), *rest = copy;
+    palette->gap = 8;
+    for (palette->count = 0; palette->count < XAOS_OWN_STOPS; palette->count++) {
+        const char *word = text_word(&rest);
+        if (!word)
+            refuse(r, "palettecolors has %d colours, not %d", palette->count, XAOS_OWN_STOPS);
+        else if (!text_to_colour(word, palette->stops[palette->count]))
+            refuse(r, "palettecolors has \"%.20s\", which is not a colour", word);
+    }
+    free(copy);
+}
+
+/* The last command that makes a palette counts, and the shifts after it. Returns false if that is
+ * XaoS's default. */
+static bool read_palette(struct reading *r, struct xaos_palette *palette, double *shift)
+{
+    const char *maker = "defaultpalette";
+    for (const struct pair *pair = r->pairs; pair < r->pairs + r->count; pair++) {
+        double more = 0;
+        if (!strcasecmp(pair->key, "shiftpalette") && text_to_number(pair->value, &more))
+            *shift += more;
+        if (!strcasecmp(pair->key, "palette") || !strcasecmp(pair->key, "palettecolors") ||
+            !strcasecmp(pair->key, "defaultpalette")) {
+            maker = pair->key;
+            *shift = 0;
+        }
+    }
+    take_number(r, "shiftpalette", 0);
+    struct fields f = take_fields(r, "palette", ' ');
+    double algorithm = field_number(r, &f, 0, 0), seed = field_number(r, &f, 1, 0);
+    if (!strcasecmp(maker, "palettecolors")) {
+        read_own_stops(r, palette);
+        return true;
+    }
+    if (strcasecmp(maker, "palette") != 0 || algorithm == 0)
+        return false;
+    if (algorithm < 1 || algorithm > XAOS_ALGORITHMS || fabs(seed) > UINT32_MAX)
+        refuse(r, "palette needs an algorithm from 0 to %d, and a seed of 32 bits",
+               XAOS_ALGORITHMS);
+    else
+        xaos_palette_grow(palette, (int)algorithm, (uint32_t)(int64_t)seed);
+    *shift += field_number(r, &f, 2, 0);
+    return true;
+}
+
 static void read_look(struct reading *r, int count_excess)
 {
     enum { SMOOTH = 9 };
@@ -178,22 +215,26 @@ static void read_look(struct reading *r, int count_excess)
     take_if_neutral(r, "incoloring", "0");
     if (take_truth(r, "filter anti", false))
         put_supersample(r, 2);
-
-    struct fields f = take_fields(r, "palette", ' ');
-    double algorithm = field_number(r, &f, 0, 0), seed = field_number(r, &f, 1, 0);
-    double shift = fabs(field_number(r, &f, 2, 0) + take_number(r, "shiftpalette", 0));
     r->look->banded = !is_smooth;
-    if (algorithm < 1 || algorithm > XAOS_ALGORITHMS || fabs(seed) > UINT32_MAX) {
+
+    struct xaos_palette table;
+    double shift = 0;
+    if (!read_palette(r, &table, &shift)) {
         import_ignores(r->import, "its default palette");
         return;
     }
-    struct palette *palette = &r->look->palette;
-    int gap = xaos_palette(palette, (int)algorithm, (uint32_t)(int64_t)seed,
-                           (double)r->scene->iterations + shift + 1);
+    if (r->failed)
+        return;
+    /* The first entry is the interior's, so a count of 0 has the next. */
+    int entry = 1 + ((int)fmod(shift, XAOS_CYCLE) + XAOS_CYCLE) % XAOS_CYCLE;
+    struct xaos_excerpt part =
+        xaos_palette_excerpt(&table, entry, (double)r->scene->iterations, &r->look->palette);
     r->import->location.given |= GIVEN_COLORMAP;
-    put_interior(r, palette->colours[0]);
-    /* Its first colour is the interior's, so a count of 0 has the next. */
-    put_cycle(r, (struct cycle){gap * palette->count, count_excess - 1 - shift, 0, TRANSFER_NONE,
+    double length = part.spacing * r->look->palette.count;
+    if (!part.is_whole)
+        import_ignores(r->import, "its colours above a count of %.0f", length);
+    put_interior(r, table.stops[0]);
+    put_cycle(r, (struct cycle){length, count_excess - (entry - part.first), 0, TRANSFER_NONE,
                                 !is_smooth});
 }
 
@@ -201,13 +242,15 @@ bool xpf_read(struct import *import, char *text, struct error *error)
 {
     struct reading r = reading_begin(import, error);
     gather(&r, text);
-    int count_excess = read_formula(&r);
+    const struct xaos_formula *formula = find_formula(&r);
     read_view(&r);
+    int count_excess = read_formula(&r, formula);
     read_look(&r, count_excess);
     for (int i = 0; i < r.count; i++) /* a filter that is off */
         r.pairs[i].is_taken |=
             !strcasecmp(r.pairs[i].value, "#f") || !strcasecmp(r.pairs[i].key, "filter truecolor");
-    return reading_end(
-        &r, "defaultpalette juliaseed perturbation usrform* periodicity range fastmode cycling* "
-            "intcoloring outtcoloring letterspersec usleep text* color speedup maxstep");
+    return reading_end(&r,
+                       "defaultpalette palettecolors juliaseed perturbation usrform* periodicity "
+                       "range fastmode cycling* "
+                       "intcoloring outtcoloring letterspersec usleep text* color speedup maxstep");
 }

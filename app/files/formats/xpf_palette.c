@@ -47,7 +47,12 @@ static void draw_stop(uint32_t *state, int algorithm, bool from_white, int stop,
         memset(rgb, stop % 6 ? 255 : 0, 3);
 }
 
-int xaos_palette(struct palette *palette, int algorithm, uint32_t seed, double counts)
+static int segments_of(const struct xaos_palette *palette)
+{
+    return (XAOS_CYCLE + palette->gap - 2) / palette->gap;
+}
+
+void xaos_palette_grow(struct xaos_palette *palette, int algorithm, uint32_t seed)
 {
     uint32_t state = seed, colour_state = (uint32_t)draw(&state);
     bool from_white = draw(&state) % 2;
@@ -55,11 +60,39 @@ int xaos_palette(struct palette *palette, int algorithm, uint32_t seed, double c
     int sum = 0;
     for (int i = 0; i < 4; i++)
         sum += (int)(draw(&state) / (double)RANDOM_TOP * 89);
-    int gap = MAX(MAX(sum / 2 - 82, 82 - sum / 2), 8);
+    palette->gap = MAX(MAX(sum / 2 - 82, 82 - sum / 2), 8);
+    palette->count = MIN(segments_of(palette), XAOS_MOST_STOPS);
+    for (int stop = 0; stop < palette->count - 1; stop++)
+        draw_stop(&colour_state, algorithm, from_white, stop, palette->stops[stop]);
+    memcpy(palette->stops[palette->count - 1], palette->stops[0], sizeof *palette->stops);
+}
 
-    *palette =
-        (struct palette){.cyclic = true, .count = (int)fmin(counts / gap + 2, PALETTE_MAX_COLOURS)};
-    for (int stop = 0; stop < palette->count; stop++)
-        draw_stop(&colour_state, algorithm, from_white, stop, palette->colours[stop]);
-    return gap;
+/* The last segment has what is left of the table, and leads back to the first stop. */
+static void colour_of_entry(const struct xaos_palette *palette, int entry, uint8_t rgb[3])
+{
+    entry = entry > XAOS_CYCLE ? (entry - 1) % XAOS_CYCLE + 1 : entry;
+    int last = segments_of(palette) - 1, segment = MIN(entry / palette->gap, last);
+    int start = segment * palette->gap,
+        length = segment < last ? palette->gap : XAOS_CYCLE + 1 - start;
+    const uint8_t *from = palette->stops[segment % palette->count],
+                  *to = palette->stops[segment < last ? (segment + 1) % palette->count : 0];
+    for (int part = 0; part < 3; part++)
+        rgb[part] = (uint8_t)(from[part] + (to[part] - from[part]) * (entry - start) / length);
+}
+
+struct xaos_excerpt xaos_palette_excerpt(const struct xaos_palette *palette, int from,
+                                         double length, struct palette *excerpt)
+{
+    /* Past the table's end the stops are out of step, so a short run there has more of its own. */
+    bool wraps = from + length > (segments_of(palette) - 1) * palette->gap;
+    int spacing =
+        wraps ? (int)fmin(ceil(length / (PALETTE_MAX_COLOURS - 3)), palette->gap) : palette->gap;
+    int first = from / spacing * spacing;
+    double count = floor((from - first + length) / spacing) + 2;
+    if (spacing == palette->gap && palette->count == XAOS_OWN_STOPS)
+        count = XAOS_OWN_STOPS;
+    *excerpt = (struct palette){.cyclic = true, .count = (int)fmin(count, PALETTE_MAX_COLOURS)};
+    for (int i = 0; i < excerpt->count; i++)
+        colour_of_entry(palette, first + i * spacing, excerpt->colours[i]);
+    return (struct xaos_excerpt){first, spacing, excerpt->count == count};
 }

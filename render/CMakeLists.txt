@@ -7,7 +7,7 @@ add_library(fringe_render STATIC
   formula/folds.c formula/graph.c formula/operations.c formula/parser.c formula/recurrence.c
   formula/taylor.c
   scene/check.c scene/scene.c scene/view.c
-  cpu/assembler.c cpu/basin.c cpu/cycles.c cpu/fft.c cpu/interior.c cpu/invariant_deep.c
+  cpu/assembler.c cpu/basin.c cpu/cycles.c cpu/inner_orbit.c cpu/fft.c cpu/interior.c cpu/invariant_deep.c
   cpu/kernels.c cpu/laps.c cpu/native.c cpu/program_proofs.c cpu/program_series.c cpu/retrace_deep.c cpu/scalar.c
   cpu/series.c cpu/series_cache.c cpu/walker.c
   deep/bla.c deep/cruise.c deep/details.c deep/digits.c deep/find.c deep/floating.c deep/growth.c deep/limbs.c

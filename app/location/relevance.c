@@ -56,3 +56,13 @@ bool is_lit(const struct location *location)
 {
     return can_escape(location) && location->look.shading & SHADING_SLOPE;
 }
+
+bool has_shaded_interior(const struct location *location)
+{
+    return can_escape(location) && location->look.interior != INTERIOR_FLAT;
+}
+
+bool has_inner_orbit(const struct location *location)
+{
+    return can_escape(location) && interior_follows_orbit(location->look.interior);
+}

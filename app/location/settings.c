@@ -165,7 +165,8 @@ const struct setting settings[] = {
      IN_LOCATION(look.count_origin), BETWEEN(-1e15, 1e15), SINCE(2), IN("Mapping", is_fixed)},
     {"transfer", "CURVE", "What it first does to the count, or to the nearness", FOR_LOCATION,
      read_choice, write_choice,
-     CHOICES("none", "linear", "sqrt", "cube-root", "fourth-root", "log", "log-log"),
+     CHOICES("none", "linear", "sqrt", "cube-root", "fourth-root", "log", "log-log",
+             "square", "cube", "exp", "sin", "arctan"),
      IN_LOCATION(look.transfer), SINCE(2), IN("Mapping", is_fixed)},
     {"shortest-cycle", "COUNTS", "A transfer never repeats in fewer than this many", FOR_LOCATION,
      read_number, write_number, "a number from 0 to 1e15",
@@ -198,8 +199,21 @@ const struct setting settings[] = {
      read_number, write_number, "a number from 0 to 1",
      IN_LOCATION(look.light.emboss), BETWEEN(0, 1), SINCE(2), IN("Light", is_lit), SLIDER(0, 1)},
     {"interior", "KIND", "The colour of pixels with no count", FOR_LOCATION,
-     read_interior, write_interior, "a colour such as 000000, or period, multiplier or distance",
-     CHOICES("period", "multiplier", "distance"), SINCE(2)},
+     read_interior, write_interior,
+     "a colour such as 000000, or period, multiplier, distance, zmag, angle, nearest or atom",
+     CHOICES("period", "multiplier", "distance", "zmag", "angle", "nearest", "atom"), SINCE(2)},
+    {"interior-steps", "N", "How far zmag, angle, nearest and atom follow the orbit", FOR_LOCATION,
+     read_whole, write_whole, "a whole number from 1 to 1e9",
+     IN_LOCATION(look.interior_steps), BETWEEN(1, MAX_INTERIOR_STEPS), SINCE(3),
+     IN("Mapping", has_inner_orbit), SLIDER(1, 1e4, true)},
+    {"interior-density", "FACTOR", "The interior runs through the colormap this much faster", FOR_LOCATION,
+     read_number, write_number, "a number from 1e-6 to 1e9",
+     IN_LOCATION(look.interior_density), BETWEEN(1e-6, 1e9), SINCE(3),
+     IN("Mapping", has_shaded_interior), SLIDER(0.05, 20)},
+    {"interior-offset", "SHARE", "And starts this much further along it", FOR_LOCATION,
+     read_number, write_number, "a number from -1e6 to 1e6",
+     IN_LOCATION(look.interior_offset), BETWEEN(-1e6, 1e6), SINCE(3),
+     IN("Mapping", has_shaded_interior), SLIDER(0, 1)},
     {"basins", "KIND", "Colour Newton's method by steps, by root, or both", FOR_LOCATION,
      read_choice, write_basins, CHOICES("both", "steps", "root"), IN_LOCATION(look.basins),
      IN("Mapping", NULL)},
@@ -356,7 +370,9 @@ int location_format(const struct location *location)
 {
     bool needs_2 = location_has_new_formula(location) || location->look.mapping == MAPPING_FIXED ||
                    location->look.palette.is_placed;
-    int format = needs_2 ? 2 : 1;
+    bool needs_3 = interior_follows_orbit(location->look.interior) ||
+                   location->look.transfer >= TRANSFER_SQUARE;
+    int format = needs_3 ? 3 : needs_2 ? 2 : 1;
     for (const struct setting *setting = settings; setting->name; setting++) {
         char *value = setting->since > format ? value_to_write(setting, location) : NULL;
         format = value ? setting->since : format;

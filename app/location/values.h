@@ -28,4 +28,4 @@ const char *function_choice(int index);
 /* When a setting makes a difference. */
 typedef bool relevance(const struct location *location);
 relevance can_escape, has_texture, has_average, has_stripes, has_angle, has_trap, has_distance,
-    is_fixed, has_transfer, is_lit;
+    is_fixed, has_transfer, is_lit, has_shaded_interior, has_inner_orbit;

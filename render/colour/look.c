@@ -14,6 +14,8 @@ void look_init(struct look *look)
                           .cycle_length = 64,
                           .density = 1,
                           .interior = INTERIOR_FLAT,
+                          .interior_steps = 1000,
+                          .interior_density = 1,
                           .light = plain_light,
                           .dither = true};
 }
@@ -29,6 +31,11 @@ bool light_is_plain(const struct light *light)
     return light_equal(light, &plain_light);
 }
 
+bool interior_follows_orbit(enum interior interior)
+{
+    return interior >= INTERIOR_ZMAG && interior != INTERIOR_FLAT;
+}
+
 bool look_equal(const struct look *a, const struct look *b)
 {
 #define SAME(field) (a->field == b->field)
@@ -36,7 +43,8 @@ bool look_equal(const struct look *a, const struct look *b)
            SAME(texture_strength) && SAME(distance_scale) && SAME(orbit_steps) && SAME(stripes) &&
            SAME(sectors) && SAME(count_origin) && SAME(transfer) && SAME(shortest_cycle) &&
            SAME(mapping) && SAME(cycle_length) && SAME(density) && SAME(offset) && SAME(banded) &&
-           SAME(basins) && SAME(interior) && SAME(shading) && SAME(dither) &&
+           SAME(basins) && SAME(interior) && SAME(interior_steps) && SAME(interior_density) &&
+           SAME(interior_offset) && SAME(shading) && SAME(dither) &&
            !memcmp(a->interior_colour, b->interior_colour, sizeof a->interior_colour) &&
            trap_equal(&a->trap, &b->trap) && light_equal(&a->light, &b->light) &&
            palette_equal(&a->palette, &b->palette) && SAME(lock.limit) &&
@@ -93,6 +101,20 @@ static void add_statistic(struct channels *channels, const struct look *look,
         channels->trap = look->trap;
 }
 
+static void add_interior(struct channels *channels, const struct look *look)
+{
+    static const enum cycle_measure measures[] = {
+        [INTERIOR_PERIOD] = CYCLE_MULTIPLIER, [INTERIOR_MULTIPLIER] = CYCLE_MULTIPLIER,
+        [INTERIOR_DISTANCE] = CYCLE_DISTANCE, [INTERIOR_ZMAG] = CYCLE_LAST_NORM,
+        [INTERIOR_ANGLE] = CYCLE_LAST_ANGLE,  [INTERIOR_NEAREST] = CYCLE_LEAST_SIZE,
+        [INTERIOR_ATOM] = CYCLE_LEAST_STEP,   [INTERIOR_FLAT] = CYCLE_NONE};
+    channels->cycle = measures[look->interior];
+    channels->inner_steps = interior_follows_orbit(look->interior) ? look->interior_steps : 0;
+    /* An angle differs from its mirror image's, and a plan with a statistic mirrors no rows. */
+    if (look->interior == INTERIOR_ANGLE && !channels->statistics[0])
+        add_statistic(channels, look, BY_ANGLE);
+}
+
 struct plan_request look_needs(const struct look *look, const struct scene *scene)
 {
     struct plan_request needs = {.outputs = OUTPUT_FRACTION, .least_auto_limit = look->lock.limit};
@@ -102,9 +124,7 @@ struct plan_request look_needs(const struct look *look, const struct scene *scen
         needs.outputs |= OUTPUT_SLOPE;
     add_statistic(&needs.channels, look, look->colouring);
     add_statistic(&needs.channels, look, look->texture);
-    needs.channels.cycle = look->interior == INTERIOR_FLAT       ? CYCLE_NONE
-                           : look->interior == INTERIOR_DISTANCE ? CYCLE_DISTANCE
-                                                                 : CYCLE_MULTIPLIER;
+    add_interior(&needs.channels, look);
     return needs;
 }
 

@@ -11,12 +11,32 @@ enum transfer {
     TRANSFER_SQRT,
     TRANSFER_CUBE_ROOT,
     TRANSFER_FOURTH_ROOT,
-    TRANSFER_LOG,    /* ln(1 + x) */
-    TRANSFER_LOG_LOG /* that, twice */
+    TRANSFER_LOG,     /* ln(1 + x) */
+    TRANSFER_LOG_LOG, /* that, twice */
+    TRANSFER_SQUARE,
+    TRANSFER_CUBE,
+    /* These three take the count in cycle lengths, and give cycles. */
+    TRANSFER_EXP,
+    TRANSFER_SIN,
+    TRANSFER_ARCTAN
 };
 enum shading { SHADING_NONE, SHADING_DISTANCE, SHADING_SLOPE, SHADING_BOTH };
 enum basins { BASINS_BOTH, BASINS_STEPS, BASINS_ROOT };
-enum interior { INTERIOR_PERIOD, INTERIOR_MULTIPLIER, INTERIOR_DISTANCE, INTERIOR_FLAT };
+enum interior {
+    INTERIOR_PERIOD,
+    INTERIOR_MULTIPLIER,
+    INTERIOR_DISTANCE,
+    INTERIOR_ZMAG, /* these four are of the orbit's first interior_steps steps */
+    INTERIOR_ANGLE,
+    INTERIOR_NEAREST,
+    INTERIOR_ATOM,
+    INTERIOR_FLAT
+};
+
+enum {
+    MAX_INTERIOR_STEPS = 1000000000,
+    ATOM_CYCLE = 8 /* the steps in which INTERIOR_ATOM runs through the gradient */
+};
 
 /* What picks the colour outside the set, or varies its brightness. */
 enum colouring {
@@ -64,6 +84,8 @@ struct look {
 
     enum interior interior;
     uint8_t interior_colour[3];
+    int interior_steps;
+    double interior_density, interior_offset; /* beside the gradient's own */
     enum shading shading;
     struct light light;
     bool dither;
@@ -72,6 +94,8 @@ struct look {
 /* The defaults, but for the palette, which is empty. */
 void look_init(struct look *look);
 bool look_equal(const struct look *a, const struct look *b);
+/* Whether it shows the orbit's first steps, and not its cycle or one colour. */
+bool interior_follows_orbit(enum interior interior);
 /* The light that nobody has set. It shades as the first release did. */
 bool light_is_plain(const struct light *light);
 /* The colour of its gradient at a place from 0 to 1, in levels from 0 to 255. */

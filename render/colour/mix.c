@@ -22,6 +22,22 @@ static int level_source(const struct look *look, enum colouring colouring,
                                       : LEVEL_NONE;
 }
 
+static const struct curve {
+    int spread;
+    float exponent;
+} curves[] = {[TRANSFER_NONE] = {SPREAD_FIXED},
+              [TRANSFER_LINEAR] = {SPREAD_ROOTED, 1},
+              [TRANSFER_SQRT] = {SPREAD_ROOTED, 0.5F},
+              [TRANSFER_CUBE_ROOT] = {SPREAD_ROOTED, 1 / 3.0F},
+              [TRANSFER_FOURTH_ROOT] = {SPREAD_ROOTED, 0.25F},
+              [TRANSFER_LOG] = {SPREAD_LOGGED, 1},
+              [TRANSFER_LOG_LOG] = {SPREAD_LOGGED, 2},
+              [TRANSFER_SQUARE] = {SPREAD_ROOTED, 2},
+              [TRANSFER_CUBE] = {SPREAD_ROOTED, 3},
+              [TRANSFER_EXP] = {SPREAD_EXP},
+              [TRANSFER_SIN] = {SPREAD_SIN},
+              [TRANSFER_ARCTAN] = {SPREAD_ARCTAN}};
+
 static struct paint_kind kind_of(const struct look *look, const struct scene *scene,
                                  const struct channels *channels)
 {
@@ -33,7 +49,8 @@ static struct paint_kind kind_of(const struct look *look, const struct scene *sc
     if (formula_escapes(scene->formula)) {
         kind.colouring = level_source(look, look->colouring, channels);
         kind.texturing = level_source(look, look->texture, channels);
-        kind.inside = insides[look->interior];
+        kind.inside =
+            interior_follows_orbit(look->interior) ? INSIDE_MEASURED : insides[look->interior];
         kind.outlined = (look->shading & SHADING_DISTANCE) != 0;
         if (look->shading & SHADING_SLOPE)
             kind.slopes = look->light.emboss > 0         ? SLOPES_EMBOSSED
@@ -47,8 +64,8 @@ static struct paint_kind kind_of(const struct look *look, const struct scene *sc
     kind.spread = look->mapping == MAPPING_HISTOGRAM ? SPREAD_RANKED
                   : look->mapping == MAPPING_FIXED   ? SPREAD_FIXED
                                                      : SPREAD_LOG;
-    if (kind.spread == SPREAD_FIXED && kind.style == PAINT_VALUE && look->transfer)
-        kind.spread = look->transfer >= TRANSFER_LOG ? SPREAD_LOGGED : SPREAD_ROOTED;
+    if (kind.spread == SPREAD_FIXED && kind.style == PAINT_VALUE)
+        kind.spread = curves[look->transfer].spread;
     return kind;
 }
 
@@ -69,12 +86,9 @@ static void set_base(struct paint_numbers *n, double base)
 
 static void set_transfer(struct paint_numbers *n, const struct look *look, double from_origin)
 {
-    static const float exponents[] = {
-        [TRANSFER_LINEAR] = 1,          [TRANSFER_SQRT] = 0.5F, [TRANSFER_CUBE_ROOT] = 1 / 3.0F,
-        [TRANSFER_FOURTH_ROOT] = 0.25F, [TRANSFER_LOG] = 1,     [TRANSFER_LOG_LOG] = 2};
     n->least = (float)-from_origin;
     n->per_knee = 1;
-    n->exponent = exponents[look->transfer];
+    n->exponent = curves[look->transfer].exponent;
     n->per_cycle = (float)(1 / look->cycle_length);
     n->per_shortest_cycle = (float)(1 / fmax(look->shortest_cycle, 1e-15));
 }
@@ -166,6 +180,18 @@ static void aim_light(struct paint_numbers *n, const struct light *light)
     n->emboss = (float)light->emboss;
 }
 
+static void set_interior(struct paint_numbers *n, const struct look *look)
+{
+    double density =
+        look->density * look->interior_density / (look->interior == INTERIOR_ATOM ? ATOM_CYCLE : 1);
+    n->inside_density = (float)density;
+    n->inside_offset = (float)fmod(look->offset + look->interior_offset, 2);
+    n->inside_least = (float)fmax(-look->interior_offset / density, 0);
+    n->inside_red = look->interior_colour[0];
+    n->inside_green = look->interior_colour[1];
+    n->inside_blue = look->interior_colour[2];
+}
+
 static void fill_table(struct paint *paint, const struct look *look)
 {
     int count = paint->numbers.colours = look_even_stops(look);
@@ -195,11 +221,6 @@ struct paint paint_make(const struct look *look, const struct scene *scene,
                            .highest = look->palette.cyclic ? 1e4F : 1,
                            .density = (float)look->density,
                            .offset = (float)fmod(look->offset, 2),
-                           .inside_density = (float)look->density,
-                           .inside_offset = (float)fmod(look->offset, 2),
-                           .inside_red = look->interior_colour[0],
-                           .inside_green = look->interior_colour[1],
-                           .inside_blue = look->interior_colour[2],
                            .strength = (float)look->texture_strength,
                            .dither = look->dither}};
     struct paint_numbers *n = &paint.numbers;
@@ -210,6 +231,7 @@ struct paint paint_make(const struct look *look, const struct scene *scene,
     spread_statistic(look, channels.statistics[1], spreads[1], &n->second_low, &n->second_scale,
                      &n->second_mean);
     n->fading = needs.outputs & OUTPUT_SLOPE ? FADING * n->slope_scale * n->slope_scale : 0;
+    set_interior(n, look);
     aim_light(n, &look->light);
     fill_table(&paint, look);
     return paint;

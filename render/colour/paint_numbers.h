@@ -19,14 +19,18 @@
 #define SPREAD_LOG 0
 #define SPREAD_RANKED 1
 #define SPREAD_FIXED 2
-#define SPREAD_ROOTED 3 /* these two are the fixed mapping with a transfer */
+#define SPREAD_ROOTED 3 /* the rest are the fixed mapping with a transfer */
 #define SPREAD_LOGGED 4
+#define SPREAD_EXP 5
+#define SPREAD_SIN 6
+#define SPREAD_ARCTAN 7
 #define RANK_STEPS 64
 
 #define INSIDE_FLAT 0
 #define INSIDE_PERIOD 1
 #define INSIDE_MULTIPLIER 2
 #define INSIDE_DISTANCE 3
+#define INSIDE_MEASURED 4 /* the fraction is a measure of the orbit, or 0 if that is not known */
 
 #define SLOPES_UNLIT 0
 #define SLOPES_PLAIN 1 /* a fixed light, on sRGB levels */
@@ -60,6 +64,7 @@ struct paint_numbers {
     float blending;                         /* 1, or 0 for steps */
     float lowest, highest, density, offset; /* the level is held, and becomes a place */
     float inside_density, inside_offset;
+    float inside_least; /* a measure up to this is black */
     float inside_red, inside_green, inside_blue;
     float strength; /* of the texture */
 

@@ -71,6 +71,22 @@ FUNCTION float raised(float base, float exponent)
            FLOAT_OF(TO_UINT(whole + 127) << 23);
 }
 
+/* These two are for x >= 0. The first is Taylor's series, and the second is from Abramowitz and
+ * Stegun, 4.4.47. Both are right to 1e-5. */
+FUNCTION float sine(float x)
+{
+    float t = (to_and_fro(LEAST(x, 1e9F) * 0.31830989F + 0.5F) - 0.5F) * 3.14159265F, q = t * t;
+    return t * (1.0F - q / 6.0F * (1.0F - q / 20.0F * (1.0F - q / 42.0F * (1.0F - q / 72.0F))));
+}
+
+FUNCTION float arctangent(float x)
+{
+    float t = x > 1.0F ? 1.0F / x : x, q = t * t;
+    float angle = t * (0.9998660F +
+                       q * (-0.3302995F + q * (0.1801410F + q * (-0.0851330F + q * 0.0208351F))));
+    return x > 1.0F ? 1.57079633F - angle : angle;
+}
+
 /* Between sRGB levels, from 0 to 255, and linear light, from 0 to 1. */
 FUNCTION float light_of(float level)
 {
@@ -129,7 +145,14 @@ STAGE(transfer_counts)
         float once = soft_log(x), bent = paint.exponent == 2.0F ? soft_log(once) : once;
         if (kind.spread == SPREAD_ROOTED)
             bent = x < 1.0F ? raised(x, paint.exponent) : 1.0F / raised(1.0F / x, paint.exponent);
-        AT(by_count) = LEAST(bent * paint.per_cycle, x * paint.per_shortest_cycle);
+        float cycles = bent * paint.per_cycle, scaled = x * paint.per_cycle;
+        if (kind.spread == SPREAD_EXP)
+            cycles = 1.0F / raised(0.36787944F, scaled);
+        if (kind.spread == SPREAD_SIN)
+            cycles = sine(scaled);
+        if (kind.spread == SPREAD_ARCTAN)
+            cycles = arctangent(scaled);
+        AT(by_count) = LEAST(cycles, x * paint.per_shortest_cycle);
     }
 }
 
@@ -271,6 +294,18 @@ STAGE(place_by_cycle)
     }
 }
 
+STAGE(place_by_measure)
+{
+    EACH_SAMPLE (i) {
+        bool is_measured = TO_INT(WORD(1)) < 0 && FLOAT_OF(WORD(2)) > paint.inside_least &&
+                           TO_INT(WORD(0)) != COUNT_OVERFLOW;
+        float along = held(FLOAT_OF(WORD(2)) * paint.inside_density, 0.0F, 1e9F);
+        AT(place) = is_measured ? along + paint.inside_offset : AT(place);
+        AT(brightness) = is_measured ? 1.0F : AT(brightness);
+        AT(level) = is_measured ? 1.0F : AT(counted);
+    }
+}
+
 /* A ramp repeats by running back and forth. */
 STAGE(look_up_colours)
 {
@@ -393,7 +428,9 @@ STAGE(shade)
         RUN(lay_texture);
     if (kind.outlined != 0 || kind.slopes == SLOPES_PLAIN)
         RUN(shade_plainly);
-    if (kind.inside != INSIDE_FLAT)
+    if (kind.inside == INSIDE_MEASURED)
+        RUN(place_by_measure);
+    else if (kind.inside != INSIDE_FLAT)
         RUN(place_by_cycle);
     RUN(look_up_colours);
     if (kind.texturing != LEVEL_NONE || kind.slopes == SLOPES_LIT)

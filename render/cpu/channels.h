@@ -30,7 +30,12 @@ struct trap {
 enum cycle_measure {
     CYCLE_NONE,
     CYCLE_MULTIPLIER, /* the size of the derivative over one period: from 0 to 1 */
-    CYCLE_DISTANCE    /* roughly, to the edge of the interior, in pixels */
+    CYCLE_DISTANCE,   /* roughly, to the edge of the interior, in pixels */
+    /* The rest are of the orbit's first inner_steps steps. They need no cycle, and are above 0. */
+    CYCLE_LAST_NORM,  /* |z|^2 at the end */
+    CYCLE_LAST_ANGLE, /* in turns, clockwise from -i */
+    CYCLE_LEAST_SIZE, /* the least |z| after the start */
+    CYCLE_LEAST_STEP  /* the step that gave that */
 };
 
 enum { WHOLE_ORBIT = 0, MAX_ORBIT_STEPS = 1000000 };
@@ -40,6 +45,7 @@ struct channels {
     enum statistic statistics[STATISTIC_SLOTS]; /* if only one is wanted, it is the first */
     int steps;                                  /* how many of the last; or WHOLE_ORBIT */
     int stripes, sectors;                       /* in one turn about 0 */
+    int inner_steps;                            /* see enum cycle_measure */
     struct trap trap;
     enum cycle_measure cycle;
     bool only_proved; /* pixels at the limit are not searched for a cycle, as it is to be raised */
@@ -59,7 +65,8 @@ static inline bool trap_equal(const struct trap *a, const struct trap *b)
 /* Whether samples that have the first channels have the second too. */
 static inline bool channels_include(const struct channels *have, const struct channels *wanted)
 {
-    return (!wanted->cycle || wanted->cycle == have->cycle) &&
+    return (!wanted->cycle ||
+            (wanted->cycle == have->cycle && wanted->inner_steps == have->inner_steps)) &&
            (!wanted->statistics[0] ||
             (!memcmp(have->statistics, wanted->statistics, sizeof have->statistics) &&
              have->steps == wanted->steps && have->stripes == wanted->stripes &&

@@ -6,6 +6,7 @@
  * https://mathr.co.uk/blog/2014-11-02_practical_interior_distance_rendering.html */
 #include "render/cpu/walker.h"
 
+#include "render/cpu/inner_orbit.h"
 #include "render/cpu/kernels.h"
 
 enum {
@@ -328,6 +329,18 @@ static double distance_inside(struct search *s, struct point point, int64_t peri
     return distance > 0 ? fmin(distance, FAR_INSIDE) : 0;
 }
 
+/* Once an orbit is on its cycle to the last digit, whole laps change nothing, and are left out. */
+static int64_t without_idle_laps(const struct search *s, struct cycle cycle, int64_t steps)
+{
+    const double spare_laps = 16, last_digit = 0x1p-64;
+    if (!cycle.period || !(cycle.multiplier < 1))
+        return steps;
+    double laps = spare_laps + log(last_digit) / log(cycle.multiplier);
+    double settled = (double)s->orbit.steps + ceil(laps) * (double)cycle.period;
+    return settled < (double)steps ? (int64_t)settled + (steps - (int64_t)settled) % cycle.period
+                                   : steps;
+}
+
 void cycles_find(const struct orbit_study *study, const struct batch *batch, const uint32_t *pixels,
                  uint32_t count, void *scratch, struct progress *progress)
 {
@@ -351,8 +364,13 @@ void cycles_find(const struct orbit_study *study, const struct batch *batch, con
                                  : find_cycle(s, point, MAX(params->limit, LEAST_SPAN));
         bool is_found = cycle.period && cycle.period <= INT32_MAX;
         sample->detail = is_found ? (uint32_t)cycle.period : 0;
-        sample->fraction = !is_found        ? 0
-                           : wants_distance ? (float)distance_inside(s, point, cycle.period)
-                                            : (float)cycle.multiplier;
+        if (study->channels.cycle >= CYCLE_LAST_NORM)
+            sample->fraction = inner_orbit_measure(
+                &s->probe, point, study->channels.cycle,
+                without_idle_laps(s, cycle, study->channels.inner_steps), progress);
+        else
+            sample->fraction = !is_found        ? 0
+                               : wants_distance ? (float)distance_inside(s, point, cycle.period)
+                                                : (float)cycle.multiplier;
     }
 }

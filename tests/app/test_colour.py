@@ -1,5 +1,7 @@
 """Gradients, light, antialiasing and looks, as they reach a picture."""
 
+import itertools
+import math
 import os
 import struct
 import unittest
@@ -81,6 +83,40 @@ class Colour(Case):
         (folder / "mine.gpl").write_bytes((SAMPLES / "dusk.gpl").read_bytes())
         self.assertEqual(self.info("--colormap mine")["colormap"], "cycle: 000010 ff8000 ffffff")
         self.assertIn("temperature, mine", self.fringe("info --colormap x", status=2).stderr)
+
+    def test_interiors_that_follow_the_orbit(self):
+        """Each view is about the real axis, so a mirrored row would show."""
+        greys = ["--colormap", "ramp: 000000 ffffff", "--interior-density", "0.25"]
+        for formula, step in [
+            ("--formula mandelbrot", lambda z, c: z * z + c),
+            ("--step z^2+c+z^3/9", lambda z, c: z * z + c + z**3 / 9),
+        ]:
+            for kind, measure in [
+                ("zmag", lambda orbit: abs(orbit[-1]) ** 2),
+                (
+                    "angle",
+                    lambda orbit: 0.5 + math.atan2(orbit[-1].real, orbit[-1].imag) / math.tau,
+                ),
+                ("nearest", lambda orbit: min(map(abs, orbit))),
+                ("atom", lambda orbit: (orbit.index(min(orbit, key=abs)) + 1) / 8),
+            ]:
+                flags = f"{formula} --interior {kind} --interior-steps 9"
+                self.assertEqual(self.info(flags)["format"], "3")
+                levels = self.levels(flags, "--center -0.3,0 --radius 0.2 --size 4x4", greys)
+                for i, level in enumerate(levels[::3]):
+                    c = complex(-0.45 + 0.1 * (i % 4), 0.15 - 0.1 * (i // 4))
+                    orbit = list(itertools.accumulate([c] * 9, step))
+                    self.assertAlmostEqual(level, 255 * measure(orbit) / 4, delta=0.1, msg=flags)
+
+    def test_a_late_iterate_is_found_from_the_cycle_at_any_depth(self):
+        # At -1.1 the cycle of two is the roots of z^2 + z + c + 1.
+        for radius in "1e-6", "1e-40":
+            for steps, sign in (999_999_999, -1), (1_000_000_000, 1):
+                view = f"--center -1.1,0 --radius {radius} --size 2x2 --iterations 1000"
+                flags = f"--interior zmag --interior-steps {steps} --interior-density 0.5"
+                level = self.levels(view, flags, ["--colormap", "ramp: 000000 ffffff"])[0]
+                z = (-1 + sign * math.sqrt(1.4)) / 2
+                self.assertAlmostEqual(level, 255 * z * z / 2, delta=0.1)
 
     def test_the_interior_takes_any_colour(self):
         self.assertEqual(self.paint("--center 0,0 --size 1x1 --interior 10a0ff").hex(), "10a0ff")

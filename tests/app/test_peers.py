@@ -3,6 +3,7 @@
 import base64
 import cmath
 import gzip
+import itertools
 import math
 import unittest
 from pathlib import Path
@@ -72,7 +73,7 @@ class Peers(Case):
                 ["-0.74531234567890123456789012345,0.1127", "0.004", "1500"],
                 path,
             )
-            is_down = path.name[7:] in ("kfr", "xpf", "toml", "ini")
+            is_down = path.name[7:] in ("kfr", "xpf", "toml")
             self.assertEqual(location["imaginary-axis"], "down" if is_down else "up", path)
 
     def test_contents_outweigh_a_wrong_extension(self):
@@ -280,7 +281,8 @@ class Peers(Case):
 
     def test_fractints_colours(self):
         Path("GREYS.MAP").write_text("".join(f"{i} {i} {i}\n" for i in range(256)) + "1 2 3\n" * 99)
-        self.assertEqual(len(self.info("GREYS.MAP")["colormap"].split()), 1 + 256)
+        named = self.open("a.par", "a { reset colors=@greys.map }")
+        self.assertEqual(named["colormap"].split()[1:], [f"{i:02x}" * 3 for i in range(1, 256)])
         scale = 255 / math.log(20000)
         for keys, radius, inside, number in [
             ("bailout=16 inside=0", 4, 0, lambda n: (n - 1) % 255 + 1),
@@ -314,16 +316,101 @@ class Peers(Case):
             ("(plane 3)", lambda c: c / 2 - c * c / 4, lambda z, c, _: z * z + c / 2 - c * c / 4),
             (
                 '(formula \'user)(usrform "SIN(Z)^2+C")',
-                lambda c: 0,
+                lambda c: c,
+                lambda z, c, _: cmath.sin(z) ** 2 + c,
+            ),
+            (
+                '(formula \'user)(usrform "SIN(Z)^2+C")(usrformInit "2C")',
+                lambda c: 2 * c,
                 lambda z, c, _: cmath.sin(z) ** 2 + c,
             ),
         ]:
             self.assert_orbits(self.save("a.xpf", view + commands), step, start)
+        # This plane keeps the iterates off the axes, where they have no sign.
+        for name, f in [
+            ("barnsley", lambda z, c: c * (z + (1 if z.real < 0 else -1))),
+            ("barnsley2", lambda z, c: c * (z + (1 if (c * z).imag < 0 else -1))),
+            ("barnsley3", lambda z, c: z * z - 1 + c * min(z.real, 0)),
+        ]:
+            self.save("a.xpf", f"{view}(formula '{name})(julia #f)(plane 2)")
+            self.assert_orbits("a.xpf", lambda z, c, _, f=f: f(z, 1 / c + 0.25))
         # XaoS 4.2.1 draws these, in turn, for the interior and for counts of 0 to 2.
         name = self.save("a.xpf", "(initstate)(palette 1 713934512 0)(view 0 0 4.4 4.4)")
         seen = {(escape(square, 0, c, 2, 170) or (0,))[0]: rgb for c, rgb in self.pixels(name)}
         for count, colour in enumerate([(17, 6, 5), (27, 15, 10), (38, 24, 15), (48, 33, 20)]):
             self.assertLess(math.dist(seen[count], colour), 3)
+
+    def test_xaos_user_formulas(self):
+        def user(text):
+            return (
+                f'(initstate)(formula \'user)(usrform "{text}")(usrformInit "c+.3")(view 0 0 1 1)'
+            )
+
+        for text, f in [
+            ("SQRT(Z^6)(1-Z)", lambda z: cmath.sqrt(z**6) * (1 - z)),
+            ("cot(z)coth(z)/9", lambda z: 1 / cmath.tan(z) / cmath.tanh(z) / 9),
+            ("asin(z)acos(z)", lambda z: cmath.asin(z) * cmath.acos(z)),
+            ("atan(z)acot(z)", lambda z: cmath.atan(z) * cmath.atan(1 / z)),
+            (
+                "logn(5;z)+log2(z)log10(z)",
+                lambda z: cmath.log(z, 5) + cmath.log(z, 2) * cmath.log10(z),
+            ),
+            ("powd(z,{1.5;7})pow(z;[1,1])", lambda z: z**1.5 * z ** (1 + 1j)),
+            ("sqr(z)", lambda z: z**z),
+            ("z^2^1.5", lambda z: (z**2) ** 1.5),
+            ("-2^2 z/2z--pi_2/pi2", lambda z: 2 * z * z + 0.25),
+        ]:
+            name = self.save("a.xpf", user(text + "+c"))
+            self.assert_orbits(name, lambda z, c, _, f=f: f(z) + c, lambda c: c + 0.3, steps=2)
+        for text, cause in [
+            ("RTNI(Z;12;6)", "function rtni"),
+            ("z^2+n", "name n"),
+            ("pow(z)", "lacks a ;"),
+            ("z^2+", "ends too soon"),
+            ("z%2", "stray %"),
+            ("(" * 40 + "z" + ")" * 40, "nested"),
+        ]:
+            self.assertIn(cause, self.says("a.xpf", user(text), status=2))
+        ship = '(formula \'user)(usrform "POWI(RABS(Z)+I*RABS(IM(Z));2)+C")(view 0 0 5 5)'
+        self.assertEqual(self.open("a.xpf", ship)["formula"], "burning-ship")
+        few = '(palettecolors "102030")(view 0 0 1 1)'
+        self.assertIn("1 colours, not 31", self.says("a.xpf", few, status=2))
+
+    def test_fractints_insides(self):
+        Path("greys.map").write_text("".join(f"{i} {i} {i}\n" for i in range(256)))
+        for inside, number in [
+            ("zmag", lambda orbit: int(abs(orbit[-1]) ** 2 * 30 + 1)),
+            ("bof60", lambda orbit: int(75 * min(map(abs, orbit)))),
+            ("bof61", lambda orbit: orbit.index(min(orbit, key=abs)) + 1),
+        ]:
+            text = f"a {{ reset center-mag=-0.5/0.3/2 maxiter=61 inside={inside} colors=@greys }}"
+            self.assertEqual(self.says("a.par", text), "")
+            for c, colour in self.pixels("a.par"):
+                if not escape(square, 0, c, 2, 61):
+                    orbit = list(itertools.accumulate([c] * 61, lambda z, c: z * z + c))
+                    self.assertEqual(colour[0], number(orbit), (inside, c))
+
+    def test_ultra_fractals_transfers(self):
+        text = "a { mapping: center=-0.5/0.3 magn=1.5 formula: maxiter=30 p_bailout=4 outside: "
+        text += "density=7 offset=40 transfer=%s gradient: index=0 color=0 index=200 color=255 }"
+        for name, f in [
+            ("sqr", lambda x: x**2),
+            ("sqrt", math.sqrt),
+            ("cube", lambda x: x**3),
+            ("cuberoot", lambda x: x ** (1 / 3)),
+            ("log", math.log),
+            ("exp", math.exp),
+            ("sin", math.sin),
+            ("arctan", math.atan),
+        ]:
+            self.assertEqual(self.says("a.upr", text % name), "")
+            is_new = name not in ("sqrt", "cuberoot", "log")
+            self.assertEqual(self.info("a.upr")["format"], "3" if is_new else "2")
+            for c, colour in self.pixels("a.upr"):
+                if (end := escape(square, 0, c, 2, 30)) and end[0] > 1:
+                    place = (f(7 * 0.01 * (end[0] - 1)) + 0.1) % 1
+                    red = 255 * (1 - abs(2 * place - 1))
+                    self.assertAlmostEqual(colour[0], red, delta=1.5, msg=(name, c))
 
     def test_mdz(self):
         head = "mdz fractal settings 0.1.0\nsettings\nfractal mandel-celtic hybrid\ndepth 50\n"
@@ -345,6 +432,17 @@ class Peers(Case):
         self.assertEqual(
             [julia[k] for k in ("julia", "center", "radius")], ["-0.8,0.156", "0.25,0", "1.5"]
         )
+        # Turning x to z and y to w keeps the axes. Turning x to w and y to z exchanges them.
+        for turns, flip, axis, rotation in [
+            ("xz=Q\nyw=Q", False, "up", 0),
+            ("xz=Q\nyw=Q", True, "down", 0),
+            ("xz=Q\nyw=-Q\nzw=0.5", False, "down", -math.degrees(0.5)),
+            ("xw=Q\nyz=Q", False, "up", 90),
+        ]:
+            text = f"{head}{turns.replace('Q', str(math.pi / 2))}\nyflip={flip}\n"
+            turned = self.open("a.fct", text)
+            self.assertEqual(turned["imaginary-axis"], axis, text)
+            self.assertAlmostEqual(float(turned["rotation"]), rotation, 6, text)
         self.assertIn("oblique", self.says("a.fct", head + "xz=0.5", status=2))
         self.assertIn(
             "damaged", self.says("a.fct", f"{head}compressed=[\n{packed[:40]}\n]", status=2)

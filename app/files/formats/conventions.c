@@ -3,6 +3,7 @@
 #include "render/engine/region.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 static void take_pair(struct reading *r, const char *setting, const char *re_key,
                       const char *im_key)
@@ -114,6 +115,32 @@ void put_cycle(struct reading *r, struct cycle cycle)
     r->look->banded = cycle.is_banded;
 }
 
+bool cycle_bend(struct cycle *cycle, const char *name)
+{
+    static const struct {
+        const char *name;
+        enum transfer transfer;
+        double power; /* that the length is raised to */
+    } functions[] = {{"linear", TRANSFER_NONE, 1}, {"ident", TRANSFER_NONE, 1},
+                     {"sqr", TRANSFER_SQUARE, 2},  {"sqrt", TRANSFER_SQRT, 0.5},
+                     {"cube", TRANSFER_CUBE, 3},   {"cuberoot", TRANSFER_CUBE_ROOT, 1 / 3.0},
+                     {"log", TRANSFER_LOG, 0},     {"exp", TRANSFER_EXP, 1},
+                     {"sin", TRANSFER_SIN, 1},     {"arctan", TRANSFER_ARCTAN, 1},
+                     {"atan", TRANSFER_ARCTAN, 1}};
+    size_t i = 0;
+    while (i < COUNT_OF(functions) && strcasecmp(functions[i].name, name) != 0)
+        i++;
+    if (i == COUNT_OF(functions))
+        return false;
+    cycle->transfer = functions[i].transfer;
+    if (cycle->transfer == TRANSFER_LOG) { /* ours is of 1 more, and a factor is an offset */
+        cycle->origin += 1;
+        cycle->offset -= log(cycle->length);
+    }
+    cycle->length = pow(cycle->length, functions[i].power);
+    return true;
+}
+
 double cycle_origin(const struct location *location)
 {
     return location->look.count_origin +
@@ -140,4 +167,14 @@ void add_colour(struct reading *r, const uint8_t rgb[3])
 void put_interior(struct reading *r, const uint8_t rgb[3])
 {
     put(r, "interior", "%02x%02x%02x", rgb[0], rgb[1], rgb[2]);
+}
+
+void put_shaded_interior(struct reading *r, struct shading_inside inside)
+{
+    double density = inside.scale / inside.length * (inside.kind == INTERIOR_ATOM ? ATOM_CYCLE : 1);
+    put_interior(r, (uint8_t[3]){0});
+    r->look->interior = inside.kind;
+    put(r, "interior-steps", "%.0f", CLAMP(inside.steps, 1, MAX_INTERIOR_STEPS));
+    put(r, "interior-density", "%.10g", CLAMP(density, 1e-6, 1e9));
+    put(r, "interior-offset", "%.10g", inside.origin / inside.length);
 }

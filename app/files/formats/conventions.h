@@ -32,10 +32,22 @@ struct cycle {
 /* Unless it is banded, the program's smooth count is taken to be a whole number where an iterate is
  * just past the escape radius: that iterate's count + 1. So put the formula first. */
 void put_cycle(struct reading *r, struct cycle cycle);
-/* The inverse, for writers. The look has the fixed mapping. */
+/* Gives a plain cycle a function as Ultra Fractal and Gnofract 4D name it, so that cycles =
+ * f((count - origin) / length). Returns false, and leaves it alone, if the name is not known. */
+bool cycle_bend(struct cycle *cycle, const char *name);
+/* The inverse of put_cycle, for writers. The look has the fixed mapping. */
 double cycle_origin(const struct location *location);
 
 /* Starts the look's palette as an empty cycle, and adds to it. */
 void begin_palette(struct reading *r);
 void add_colour(struct reading *r, const uint8_t rgb[3]);
 void put_interior(struct reading *r, const uint8_t rgb[3]);
+
+/* An interior whose place in the palette is (measure * scale + origin) / length, where the measure
+ * is as in render/cpu/channels.h, after `steps` steps. */
+struct shading_inside {
+    enum interior kind;
+    double steps, scale, origin, length;
+};
+
+void put_shaded_interior(struct reading *r, struct shading_inside inside);

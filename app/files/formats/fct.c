@@ -199,12 +199,23 @@ static void read_look(struct reading *r)
         import_ignores(r->import, "its colouring (%.40s)", outer);
     if (strcasecmp(inner, "zero") != 0)
         import_ignores(r->import, "its inside colouring (%.40s)", inner);
-    take_if_neutral(r, "outer.@_transfer", "ident");
     take_if_neutral(r, "colors.colorizer", "1");
     double density = take_number(r, "outer.@_density", 1),
            offset = take_number(r, "outer.@_offset", 0);
-    if (r->look->palette.count)
-        put_cycle(r, (struct cycle){CYCLE / density, 1, offset, TRANSFER_NONE, is_banded});
+    /* The density comes after the transfer. Most transfers can take it into their length. */
+    struct cycle cycle = {CYCLE, 1, 0, TRANSFER_NONE, is_banded};
+    if (!cycle_bend(&cycle, take_text(r, "outer.@_transfer", "ident")))
+        take_if_neutral(r, "outer.@_transfer", "ident");
+    if (cycle.transfer == TRANSFER_LOG)
+        import_ignores(r->import, "its black where the logarithm is below 0");
+    if (!r->look->palette.count)
+        return;
+    cycle.offset = cycle.offset * density + offset;
+    if (cycle.transfer >= TRANSFER_EXP)
+        put(r, "density", "%.10g", CLAMP(density, 1e-3, 1e3));
+    else
+        cycle.length /= density;
+    put_cycle(r, cycle);
 }
 
 bool fct_read(struct import *import, char *text, struct error *error)

@@ -130,10 +130,39 @@ static int colour_number(const struct logmap *map, double count)
     return count < 1 && !map->transfer ? 0 : 1 + (int)fmod(x, VGA_CYCLE);
 }
 
-static void read_inside(struct reading *r, const struct palette *vga, const struct logmap *map)
+/* The colour number is a measure of the orbit, rounded down. Returns whether `name` is such a kind.
+ */
+static bool read_shaded_inside(struct reading *r, const char *name, int count_excess)
+{
+    double limit = (double)r->scene->iterations, steps = limit - 1 + count_excess;
+    const struct {
+        const char *name;
+        struct shading_inside inside;
+    } kinds[] = {{"zmag", {INTERIOR_ZMAG, steps, floor(limit / 2), 0, VGA_CYCLE}},
+                 {"bof60", {INTERIOR_NEAREST, steps, 75, -1, VGA_CYCLE}},
+                 {"bof61", {INTERIOR_ATOM, steps, 1, 0.5 - count_excess, VGA_CYCLE}}};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (!strcasecmp(kinds[i].name, name)) {
+            put_shaded_interior(r, kinds[i].inside);
+            return true;
+        }
+    return false;
+}
+
+/* After the outside, whose colours it shares. */
+static void read_inside(struct reading *r, const struct palette *vga, const struct logmap *map,
+                        int count_excess)
 {
     const char *text = take_text(r, "inside", "1");
     double number = 0;
+    if (formula_escapes(r->scene->formula) && read_shaded_inside(r, text, count_excess)) {
+        /* bof60 also gives colour 0, which Fringe leaves black. */
+        bool needs_colour_0 = r->look->interior == INTERIOR_NEAREST &&
+                              memcmp(vga->colours[0], (uint8_t[3]){0}, 3) != 0;
+        if (map->transfer || r->look->palette.count != VGA_CYCLE || needs_colour_0)
+            import_ignores(r->import, "the exact colours of inside=%s", text);
+        return;
+    }
     if (!strcasecmp(text, "maxiter") || (text_to_number(text, &number) && number == -1)) {
         number = colour_number(map, (double)r->scene->iterations - (map->transfer ? 0.5 : 0));
     } else if (!text_to_number(text, &number) || number < 0) {
@@ -173,7 +202,6 @@ void par_read_look(struct reading *r, int count_excess, int version)
     struct palette *vga = allocate(1, sizeof *vga);
     read_palette(r, vga);
     struct logmap map = read_logmap(r, version);
-    read_inside(r, vga, &map);
     begin_palette(r);
     put(r, "blend", "steps");
 
@@ -193,5 +221,6 @@ void par_read_look(struct reading *r, int count_excess, int version)
                                     map.transfer, true});
         r->look->shortest_cycle = map.transfer && !map.may_skip ? VGA_CYCLE : 0;
     }
+    read_inside(r, vga, &map, count_excess);
     free(vga);
 }

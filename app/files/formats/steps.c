@@ -124,9 +124,10 @@ void put_step(struct reading *r, struct phrase step)
 /* Fringe tests no z before the first step, so that step may have to leave z alone. Only there is
  * prev 0, and after it the small weight is lost in rounding. A folded power needs none of this, as
  * what starts outside stays outside. Returns whether it added a step. */
-static bool put_tested_step(struct reading *r, struct phrase step, bool tests_start)
+static bool put_tested_step(struct reading *r, const struct recipe *recipe, struct phrase step)
 {
-    bool waits = tests_start && !traits_of(step.text, 2, r->scene).is_folded_power;
+    bool waits = recipe->tests_start &&
+                 !traits_of(phrase_fill(recipe->step, 'C', "c").text, 2, r->scene).is_folded_power;
     put_step(r, waits ? phrase("(prev*(%s) + 1e-100z)/(prev + 1e-100)", step.text) : step);
     return waits;
 }
@@ -136,7 +137,7 @@ int put_recipe(struct reading *r, const struct recipe *recipe)
     const char *const *julia = recipe->julia;
     struct phrase pixel = phrase_factor(phrase("%s", recipe->plane ? recipe->plane : "c"));
     if (*julia && !recipe->plane) {
-        bool waits = put_tested_step(r, phrase_fill(recipe->step, 'C', "c"), recipe->tests_start);
+        bool waits = put_tested_step(r, recipe, phrase_fill(recipe->step, 'C', "c"));
         put(r, "julia", "%s,%s", julia[0], julia[1]);
         return waits;
     }
@@ -146,7 +147,7 @@ int put_recipe(struct reading *r, const struct recipe *recipe)
     struct phrase start = *julia ? pixel : phrase_fill(recipe->start, 'C', point.text);
     struct traits traits = traits_of(step.text, 2, r->scene);
     bool from_zero = !strcmp(start.text, "c") && traits.is_folded_power && traits.line_count == 1;
-    bool waits = put_tested_step(r, step, recipe->tests_start);
+    bool waits = put_tested_step(r, recipe, step);
     if (!from_zero && strcmp(start.text, "0") != 0)
         put(r, "start", "%s", start.text);
     return from_zero || waits;

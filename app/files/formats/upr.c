@@ -66,17 +66,16 @@ static void read_look(struct reading *r)
         import_ignores(r->import, "its colouring (%.40s)", name);
         take_all(r, "outside.p_");
     }
-    const char *curve = take_text(r, "outside.transfer", "linear");
-    int root = !strcasecmp(curve, "sqrt") ? 2 : !strcasecmp(curve, "cuberoot") ? 3 : 1;
-    if (root == 1)
+    /* The density comes before the transfer, and the offset after it. */
+    double density = take_number(r, "outside.density", 1);
+    if (!(density > 0))
+        refuse(r, "its density is %g, which is not above 0", density);
+    struct cycle cycle = {(is_smooth ? 20 : 100) / density, is_smooth ? 2 : 1,
+                          take_number(r, "outside.offset", 0) / UGR_PLACES, TRANSFER_NONE,
+                          !is_smooth};
+    if (!cycle_bend(&cycle, take_text(r, "outside.transfer", "linear")))
         take_if_neutral(r, "outside.transfer", "linear");
-    double cycles = pow(is_smooth ? 0.05 : 0.01, 1.0 / root) * take_number(r, "outside.density", 1);
-    put_cycle(r, (struct cycle){1 / cycles, is_smooth ? 2 : 1,
-                                take_number(r, "outside.offset", 0) / UGR_PLACES,
-                                root == 2   ? TRANSFER_SQRT
-                                : root == 3 ? TRANSFER_CUBE_ROOT
-                                            : TRANSFER_NONE,
-                                !is_smooth});
+    put_cycle(r, cycle);
     take_if_neutral(r, "outside.repeat", "yes");
 
     uint32_t solid = (uint32_t)fmin(fabs(take_number(r, "inside.solid", 0)), UINT32_MAX);

@@ -11,7 +11,8 @@ enum {
     IS_JULIA = 2,   /* unless the file says not */
     IS_SWAPPED = 4, /* its two modes are each other's */
     CONVERGES = 8,
-    IS_MAGNET = 16
+    IS_MAGNET = 16,
+    GRAZES = 32 /* its first step lands just on the bailout */
 };
 
 /* clang-format off */
@@ -19,16 +20,17 @@ static const struct xaos_formula {
     const char *name, *step;
     int habits;
     const char *seed[2];
+    const char *zero; /* for a start of 0, where the step would take the sign of 0; or NULL */
 } xaos_formulas[] = {
     {"mandel", "z^2 + C"}, {"mandel3", "z^3 + C"}, {"mandel4", "z^4 + C"}, {"mandel5", "z^5 + C"},
     {"mandel6", "z^6 + C"}, {"mandel9", "z^9 + C"}, {"mbar", "conj(z)^2 + C"},
-    {"trice", "(z^2 + z)/2 + C"}, {"catseye", "C/z + z/C"},
+    {"trice", "(z^2 + z)/2 + C"}, {"catseye", "C/z + z/C", GRAZES},
     {"newton", "z - (z^3 - 1)/(3z^2) + C", FROM_ZERO | IS_SWAPPED | CONVERGES, {"1.01995022020483197", "0"}},
     {"newton4", "z - (z^4 - 1)/(4z^3) + C", FROM_ZERO | IS_SWAPPED | CONVERGES, {"1.01995022020483197", "0"}},
     {"mlambda", "C z (1 - z)", IS_JULIA | IS_SWAPPED, {"0.5", "0"}},
-    {"barnsley", BARNSLEY_1, FROM_ZERO | IS_JULIA, {"-0.6", "1.1"}},
-    {"barnsley2", BARNSLEY_2, FROM_ZERO | IS_JULIA, {"-0.6", "1.1"}},
-    {"barnsley3", "z^2 - 1 + C (x + |x|)/2", FROM_ZERO | IS_JULIA, {"0", "0.4"}},
+    {"barnsley", BARNSLEY_1, FROM_ZERO | IS_JULIA, {"-0.6", "1.1"}, "1e-100"},
+    {"barnsley2", BARNSLEY_2, FROM_ZERO | IS_JULIA, {"-0.6", "1.1"}, "1e-100 i/C"},
+    {"barnsley3", "z^2 - 1 + C (x - |x|)/2", FROM_ZERO | IS_JULIA, {"0", "0.4"}},
     {"phoenix", "z^2 + re(C) + im(C) prev", IS_JULIA, {"0.56667", "-0.5"}},
     {"magnet", MAGNET_1, FROM_ZERO | IS_MAGNET},
     {"magnet2", MAGNET_2, FROM_ZERO | IS_MAGNET},
@@ -84,7 +86,7 @@ static const struct xaos_formula *find_formula(struct reading *r)
 
 static void read_bailout(struct reading *r, int habits)
 {
-    double bailout = take_number(r, "bailout", 4);
+    double bailout = take_number(r, "bailout", 4) + (habits & GRAZES ? 1e-8 : 0);
     put_escape_radius(r, habits & CONVERGES   ? 1e20
                          : habits & IS_MAGNET ? 100
                                               : sqrt(fmax(bailout, 0)));
@@ -124,10 +126,10 @@ static int read_formula(struct reading *r, const struct xaos_formula *f)
     if (f->habits & IS_SWAPPED ? !is_julia && f->habits & FROM_ZERO : is_julia)
         memcpy(recipe.julia, value, sizeof value);
     else if (is_julia || f->habits & FROM_ZERO)
-        recipe.start = offset;
+        recipe.start = is_zero && f->zero ? phrase("%s", f->zero) : offset;
     else
         recipe.start = is_zero ? phrase("C") : phrase("C + %s", offset.text);
-    bool starts_at_pixel = *recipe.julia || strchr(recipe.start.text, 'C');
+    bool starts_at_pixel = *recipe.julia || !(is_julia || f->habits & FROM_ZERO);
     const char *start = f->step ? NULL : take_text(r, "usrformInit", NULL);
     if (start)
         recipe.start = xaos_translate(r, start);
@@ -140,6 +142,9 @@ static int read_formula(struct reading *r, const struct xaos_formula *f)
     }
     int excess = put_recipe(r, &recipe);
     read_bailout(r, f->habits);
+    /* An orbit that escapes at the last step counts as inside. */
+    put(r, "iterations", "%s", take_decimal(r, "maxiter", "170"));
+    r->scene->iterations = MAX(r->scene->iterations - 1 + excess, 1);
     return excess;
 }
 
@@ -156,7 +161,6 @@ static void read_view(struct reading *r)
                floatexp_max(floatexp_times(width, 0.75), size_of(field_decimal(r, &view, 3, "0"))));
     put(r, "imaginary-axis", "down");
     put_turn(r, -take_number(r, "angle", 0), 0, 0);
-    put(r, "iterations", "%s", take_decimal(r, "maxiter", "170"));
 }
 
 static void read_own_stops(struct reading *r, struct xaos_palette *palette)
@@ -206,34 +210,60 @@ static bool read_palette(struct reading *r, struct xaos_palette *palette, double
     return true;
 }
 
+/* Its measure is in entries of the palette, and the length is the most that it comes to. The other
+ * modes mix the last iterate's parts in many ways, and get whichever of these two is more alike. */
+static struct shading_inside read_inside(struct reading *r, int count_excess)
+{
+    enum { FLAT, ZMAG, ANGLE, RATIO, SQUARES = 9 };
+    const double per_turn = 20000 / 256.0;
+    double mode = take_number(r, "incoloring", FLAT), limit = take_number(r, "maxiter", 170);
+    double steps = limit + count_excess, per_norm = floor(limit / 2);
+    if (mode == FLAT)
+        return (struct shading_inside){INTERIOR_FLAT};
+    if (mode != ZMAG && mode != ANGLE)
+        import_ignores(r->import, "the pattern of incoloring=%g", mode);
+    if (mode == ANGLE || mode == RATIO || mode == SQUARES)
+        return (struct shading_inside){INTERIOR_ANGLE, steps, per_turn, per_turn / 4,
+                                       1.25 * per_turn};
+    return (struct shading_inside){INTERIOR_ZMAG, steps, per_norm, 1,
+                                   1 + per_norm * fmin(pow(r->scene->escape_radius, 2), 16)};
+}
+
 static void read_look(struct reading *r, int count_excess)
 {
-    enum { SMOOTH = 9 };
+    enum { SMOOTH = 9, DEFAULT_CYCLE = 8 * XAOS_OWN_STOPS };
     bool is_smooth = take_number(r, "outcoloring", 0) == SMOOTH;
     if (!is_smooth)
         take_if_neutral(r, "outcoloring", "0");
-    take_if_neutral(r, "incoloring", "0");
     if (take_truth(r, "filter anti", false))
         put_supersample(r, 2);
     r->look->banded = !is_smooth;
 
+    struct shading_inside inside = read_inside(r, count_excess);
     struct xaos_palette table;
     double shift = 0;
     if (!read_palette(r, &table, &shift)) {
         import_ignores(r->import, "its default palette");
+        inside.length = DEFAULT_CYCLE;
+        if (inside.kind != INTERIOR_FLAT)
+            put_shaded_interior(r, inside);
         return;
     }
     if (r->failed)
         return;
     /* The first entry is the interior's, so a count of 0 has the next. */
     int entry = 1 + ((int)fmod(shift, XAOS_CYCLE) + XAOS_CYCLE) % XAOS_CYCLE;
-    struct xaos_excerpt part =
-        xaos_palette_excerpt(&table, entry, (double)r->scene->iterations, &r->look->palette);
+    struct xaos_excerpt part = xaos_palette_excerpt(
+        &table, entry, fmax((double)r->scene->iterations, inside.length), &r->look->palette);
     r->import->location.given |= GIVEN_COLORMAP;
-    double length = part.spacing * r->look->palette.count;
-    if (!part.is_whole)
+    double length = inside.length = part.spacing * r->look->palette.count;
+    if (!part.is_whole && (double)r->scene->iterations > length)
         import_ignores(r->import, "its colours above a count of %.0f", length);
-    put_interior(r, table.stops[0]);
+    inside.origin += entry - part.first;
+    if (inside.kind == INTERIOR_FLAT)
+        put_interior(r, table.stops[0]);
+    else
+        put_shaded_interior(r, inside);
     put_cycle(r, (struct cycle){length, count_excess - (entry - part.first), 0, TRANSFER_NONE,
                                 !is_smooth});
 }

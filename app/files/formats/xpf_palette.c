@@ -62,9 +62,11 @@ void xaos_palette_grow(struct xaos_palette *palette, int algorithm, uint32_t see
         sum += (int)(draw(&state) / (double)RANDOM_TOP * 89);
     palette->gap = MAX(MAX(sum / 2 - 82, 82 - sum / 2), 8);
     palette->count = MIN(segments_of(palette), XAOS_MOST_STOPS);
-    for (int stop = 0; stop < palette->count - 1; stop++)
+    for (int stop = 0; stop < palette->count; stop++)
         draw_stop(&colour_state, algorithm, from_white, stop, palette->stops[stop]);
-    memcpy(palette->stops[palette->count - 1], palette->stops[0], sizeof *palette->stops);
+    /* The first algorithm draws in pairs, and closes the cycle only at the end of one. */
+    if (algorithm != 1 || palette->count % 2 == 0)
+        memcpy(palette->stops[palette->count - 1], palette->stops[0], sizeof *palette->stops);
 }
 
 /* The last segment has what is left of the table, and leads back to the first stop. */

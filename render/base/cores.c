@@ -10,12 +10,14 @@
 
 const char *const simd_names[SIMD_COUNT + 1] = {"auto", "avx512", "avx2", "baseline"};
 
-bool simd_is_supported(enum simd simd)
+enum simd simd_emulated;
+
+bool simd_is_native(enum simd simd)
 {
 #ifdef __x86_64__
     if (simd == SIMD_AVX512)
         return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-               __builtin_cpu_supports("avx512vl") && simd_is_supported(SIMD_AVX2);
+               __builtin_cpu_supports("avx512vl") && simd_is_native(SIMD_AVX2);
     if (simd == SIMD_AVX2)
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
@@ -23,9 +25,16 @@ bool simd_is_supported(enum simd simd)
     return simd == SIMD_AUTO || simd == SIMD_BASELINE;
 }
 
+bool simd_is_supported(enum simd simd)
+{
+    return simd == simd_emulated || simd_is_native(simd);
+}
+
 enum simd simd_choose(enum simd simd)
 {
-    while (simd == SIMD_AUTO || !simd_is_supported(simd))
+    if (simd != SIMD_AUTO && simd == simd_emulated)
+        return simd;
+    while (simd == SIMD_AUTO || !simd_is_native(simd))
         simd++;
     return simd;
 }

@@ -119,8 +119,10 @@ KERNEL bool search_is_due(struct search_odds *odds)
 
 KERNEL void search_odds_note(struct search_odds *odds, bool found)
 {
-    const int most = 31;
-    *odds = (struct search_odds){0, found ? 0 : MIN(2 * odds->to_pass + 1, most)};
+    /* An even number, so that the stride is odd. Pixels come in rows of a power of two, and an even
+     * stride would try the same few columns for ever. */
+    const int most = 30;
+    *odds = (struct search_odds){0, found ? 0 : CLAMP(2 * odds->to_pass, 1, most)};
 }
 
 /* For kernels whose pixels are of any age. One that fails young may well succeed when older. */

@@ -268,7 +268,7 @@ static void *spread_constants(const struct translator *t)
 
 struct native *native_create(const struct program *program, bool has_tolerance, enum simd simd)
 {
-    if ((simd = simd_choose(simd)) == SIMD_BASELINE)
+    if ((simd = simd_choose(simd)) == SIMD_BASELINE || !simd_is_native(simd))
         return NULL;
     struct translator *t = allocate(1, sizeof *t);
     t->program = program;

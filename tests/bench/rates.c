@@ -37,9 +37,9 @@ DEFINE_PEAK(peak_avx512, 64, __attribute__((target("avx512f"))))
 
 static void run_peak(void *done, size_t thread)
 {
-    ((double *)done)[thread] = simd_is_supported(SIMD_AVX512) ? peak_avx512()
-                               : simd_is_supported(SIMD_AVX2) ? peak_avx2()
-                                                              : peak_baseline();
+    ((double *)done)[thread] = simd_is_native(SIMD_AVX512) ? peak_avx512()
+                               : simd_is_native(SIMD_AVX2) ? peak_avx2()
+                                                           : peak_baseline();
 }
 
 static double peak_rate(struct engine *engine, size_t threads)
@@ -64,7 +64,8 @@ void bench_rates(const char *deep)
                "escape-radius", "2", NULL);
     bench_load(&small, NULL, SEAHORSE, "size", "607x342", "iterations", "10000", "escape-radius",
                "2", NULL);
-    bench_load(&slow, "garlands", "size", "400x225", "radius", "2e-10", "iterations", "50000", NULL);
+    bench_load(&slow, "garlands", "size", "400x225", "radius", "2e-10", "iterations", "50000",
+               NULL);
     bench_load(&whole, NULL, "size", "1000x1000", "iterations", "80", "escape-radius", "2", NULL);
     struct engine *one = bench_engine(1), *two = bench_engine(2);
 

@@ -18,7 +18,7 @@ add_library(fringe_app STATIC
   files/exr_padding.c files/temporary.c export/folder_lock.c)
 set(formats conventions entries f3 fct fringe ggr gpl kf_hybrid kf_look kf_types kf_write kfr map mdz
   par par_look par_types plain readers reading recognise steps toml ugr upr xpf xpf_formula
-  xpf_palette)
+  xpf_look xpf_palette)
 list(TRANSFORM formats REPLACE ".+" "files/formats/\\0.c")
 target_sources(fringe_app PRIVATE ${formats})
 embed_assets(fringe_app ${assets})

@@ -412,6 +412,16 @@ class Peers(Case):
                     red = 255 * (1 - abs(2 * place - 1))
                     self.assertAlmostEqual(colour[0], red, delta=1.5, msg=(name, c))
 
+    def test_fractadynes_old_zoom(self):
+        for keys, radius in [
+            ("center_x=0", "0.15"),
+            ("version=0.2.9 (build 1)\ncenter_re=0", "0.15"),
+            ("version=0.2.21\ncenter_re=0", "0.2"),
+        ]:
+            self.assertEqual(
+                self.open("a.fdn", f"app=Fractadyne\n{keys}\nzoom=10")["radius"], radius
+            )
+
     def test_mdz(self):
         head = "mdz fractal settings 0.1.0\nsettings\nfractal mandel-celtic hybrid\ndepth 50\n"
         edges = self.open("a.mdz", head + "aspect 2\nxmin -2\nxmax 1\nymax 1\n")

@@ -146,9 +146,11 @@ bool fractadyne_read(struct import *import, char *text, struct error *error)
         refuse(&r, "it has no center_re line");
     take_center(&r, is_old ? "center_x" : "center_re", is_old ? "center_y" : "center_im");
     put(&r, "imaginary-axis", "up");
+    /* Until 0.2.21, a zoom of 1 was 3 high. */
+    bool is_3_high = is_old || strverscmp(take_text(&r, "version", "1"), "0.2.21") < 0;
     /* Past a double's range, only the size of a pixel is given. */
     if (size_of(take_text(&r, "zoom", "")).mantissa > 0)
-        put_zoom(&r, 2, take_text(&r, "zoom", ""));
+        put_zoom(&r, is_3_high ? 1.5 : 2, take_text(&r, "zoom", ""));
     else if (take_text(&r, "upp_log2", NULL))
         put_radius(&r, usual_height / 2,
                    floatexp_exp2(fmin(fmax(take_number(&r, "upp_log2", 0), -1e8), 1e8)));
@@ -157,5 +159,5 @@ bool fractadyne_read(struct import *import, char *text, struct error *error)
     const char *limit = take_decimal(&r, "max_iter", "auto");
     put(&r, "iterations", "%s", take_truth(&r, "auto_iter", false) ? "auto" : limit);
     put_supersample(&r, take_number(&r, "aa", 1));
-    return reading_end(&r, "app version format_version saved* notes julia_c_* upp*");
+    return reading_end(&r, "app format_version saved* notes julia_c_* upp*");
 }

@@ -390,6 +390,16 @@ class Peers(Case):
                     orbit = list(itertools.accumulate([c] * 61, lambda z, c: z * z + c))
                     self.assertEqual(colour[0], number(orbit), (inside, c))
 
+    def test_an_inside_that_is_only_alike_is_shaded_and_named(self):
+        for name, text, interior, cause in [
+            ("a.par", "a { reset inside=atan }", "angle", "inside=atan"),
+            ("a.par", "a { reset inside=period }", "period", "inside=period"),
+            ("a.par", "a { reset inside=zmag logmap=yes }", "zmag", "inside=zmag"),
+            ("a.xpf", "(incoloring 7)(view 0 0 1 1)", "zmag", "incoloring=7"),
+        ]:
+            self.assertIn(cause, self.says(name, text))
+            self.assertEqual(self.info(name)["interior"], interior)
+
     def test_ultra_fractals_transfers(self):
         text = "a { mapping: center=-0.5/0.3 magn=1.5 formula: maxiter=30 p_bailout=4 outside: "
         text += "density=7 offset=40 transfer=%s gradient: index=0 color=0 index=200 color=255 }"

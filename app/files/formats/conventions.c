@@ -174,7 +174,8 @@ void put_shaded_interior(struct reading *r, struct shading_inside inside)
     double density = inside.scale / inside.length * (inside.kind == INTERIOR_ATOM ? ATOM_CYCLE : 1);
     put_interior(r, (uint8_t[3]){0});
     r->look->interior = inside.kind;
-    put(r, "interior-steps", "%.0f", CLAMP(inside.steps, 1, MAX_INTERIOR_STEPS));
+    if (interior_follows_orbit(inside.kind))
+        put(r, "interior-steps", "%.0f", CLAMP(inside.steps, 1, MAX_INTERIOR_STEPS));
     put(r, "interior-density", "%.10g", CLAMP(density, 1e-6, 1e9));
     put(r, "interior-offset", "%.10g", inside.origin / inside.length);
 }

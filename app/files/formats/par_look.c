@@ -139,6 +139,8 @@ static bool read_shaded_inside(struct reading *r, const char *name, int count_ex
         const char *name;
         struct shading_inside inside;
     } kinds[] = {{"zmag", {INTERIOR_ZMAG, steps, floor(limit / 2), 0, VGA_CYCLE}},
+                 {"atan", {INTERIOR_ANGLE, steps, 360, 0, VGA_CYCLE}},
+                 {"period", {INTERIOR_PERIOD, steps, 1, 0, 1}},
                  {"bof60", {INTERIOR_NEAREST, steps, 75, -1, VGA_CYCLE}},
                  {"bof61", {INTERIOR_ATOM, steps, 1, 0.5 - count_excess, VGA_CYCLE}}};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
@@ -156,10 +158,12 @@ static void read_inside(struct reading *r, const struct palette *vga, const stru
     const char *text = take_text(r, "inside", "1");
     double number = 0;
     if (formula_escapes(r->scene->formula) && read_shaded_inside(r, text, count_excess)) {
-        /* bof60 also gives colour 0, which Fringe leaves black. */
-        bool needs_colour_0 = r->look->interior == INTERIOR_NEAREST &&
-                              memcmp(vga->colours[0], (uint8_t[3]){0}, 3) != 0;
-        if (map->transfer || r->look->palette.count != VGA_CYCLE || needs_colour_0)
+        /* Two kinds are only alike. And bof60 gives colour 0 too, which Fringe leaves black. */
+        enum interior kind = r->look->interior;
+        bool differs =
+            kind == INTERIOR_ANGLE || kind == INTERIOR_PERIOD ||
+            (kind == INTERIOR_NEAREST && memcmp(vga->colours[0], (uint8_t[3]){0}, 3) != 0);
+        if (differs || map->transfer || r->look->palette.count != VGA_CYCLE)
             import_ignores(r->import, "the exact colours of inside=%s", text);
         return;
     }

@@ -212,6 +212,8 @@ static void move_look(const struct look *a, const struct look *b, double share, 
             llround(between_sizes((double)a->lock.limit, (double)b->lock.limit, share));
     look->density = between_sizes(a->density, b->density, share);
     look->offset = between(a->offset, b->offset, share);
+    look->interior_density = between_sizes(a->interior_density, b->interior_density, share);
+    look->interior_offset = between(a->interior_offset, b->interior_offset, share);
     look->texture_strength = between(a->texture_strength, b->texture_strength, share);
     look->distance_scale = between_sizes(a->distance_scale, b->distance_scale, share);
     look->trap.size = between_sizes(a->trap.size, b->trap.size, share);

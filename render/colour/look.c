@@ -110,9 +110,6 @@ static void add_interior(struct channels *channels, const struct look *look)
         [INTERIOR_ATOM] = CYCLE_LEAST_STEP,   [INTERIOR_FLAT] = CYCLE_NONE};
     channels->cycle = measures[look->interior];
     channels->inner_steps = interior_follows_orbit(look->interior) ? look->interior_steps : 0;
-    /* An angle differs from its mirror image's, and a plan with a statistic mirrors no rows. */
-    if (look->interior == INTERIOR_ANGLE && !channels->statistics[0])
-        add_statistic(channels, look, BY_ANGLE);
 }
 
 struct plan_request look_needs(const struct look *look, const struct scene *scene)

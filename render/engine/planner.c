@@ -203,9 +203,9 @@ static bool plan_channels(struct plan *plan, struct planner *planner, struct err
     if (channels->cycle && plan->kernel == KERNEL_PROGRAM_DIRECT &&
         !(study->tangents = compile(&planner->tangents, scene, true, error)))
         return false;
+    plan->is_symmetric &= !channels->statistics[0] && channels->cycle != CYCLE_LAST_ANGLE;
     if (!channels->statistics[0])
         return true;
-    plan->is_symmetric = false;
     plan->params.outputs |= OUTPUT_FRACTION;
     if (channels->steps != WHOLE_ORBIT && !kernel_runs_formula_program(plan->kernel))
         plan->params.footprint_spacing = channels_lead(channels);

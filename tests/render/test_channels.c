@@ -181,7 +181,7 @@ TEST(statistics_do_not_jump_between_counts)
     struct scene *scene = scene_make(FORMULA_MANDELBROT, "0.5", "0.1", "0.00003", 3000, 1, 100);
     scene->escape_radius = 4;
     for (enum statistic s = STATISTIC_STRIPES; s <= STATISTIC_TURNS; s++) {
-        struct channels channels = {{s}, 3, 1, 1, {TRAP_POINT, {0, 0}, 1}};
+        struct channels channels = {{s}, 3, 1, 1, .trap = {TRAP_POINT, {0, 0}, 1}};
         struct picture picture = picture_with(scene, channels);
         const struct batch *b = &picture.batch;
         double largest = 0;

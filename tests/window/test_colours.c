@@ -103,7 +103,9 @@ TEST(every_colouring_agrees)
         drive_command(window, "next-colouring");
         assert_screen_matches(NULL);
     }
-    run_and_compare((const char *[]){"interior distance"}, 1);
+    static const char *const interiors[] = {"interior zmag", "interior angle", "interior nearest",
+                                            "interior atom", "interior distance"};
+    run_and_compare(interiors, COUNT_OF(interiors));
 }
 
 TEST(every_look_agrees_with_a_render)

@@ -9,6 +9,7 @@
 struct gpu {
     struct device device;
     struct card card;
+    struct driver *fallback; /* the same card's OpenCL, until its CUDA has worked; or NULL */
     struct packing packing;
     enum simd simd;
     unsigned checked; /* a bit for each kernel that has agreed with the CPU */
@@ -41,6 +42,34 @@ static bool open_checked(struct gpu *gpu, unsigned entry_bits, struct error *err
            card_open(&gpu->card, entry_bits, error);
 }
 
+static void use_driver(struct gpu *gpu, struct driver *driver)
+{
+    snprintf(gpu->device.name, sizeof gpu->device.name, "%s %s",
+             strcmp(driver->api, "cuda") ? "OpenCL" : "CUDA", driver->name);
+    gpu->card = (struct card){driver, &gpu->device.bus_bytes};
+    gpu->checked = 0;
+}
+
+/* A driver that is older than the toolkit lists its card, and then refuses the kernels. */
+static bool open_either(struct gpu *gpu, unsigned entry_bits, struct error *error)
+{
+    struct driver *fallback = gpu->fallback;
+    gpu->fallback = NULL;
+    bool opened = open_checked(gpu, entry_bits, error);
+    if (opened || !fallback) {
+        free(fallback);
+        return opened;
+    }
+    const struct error cause = *error;
+    card_close(&gpu->card);
+    free(gpu->card.driver);
+    use_driver(gpu, fallback);
+    if (!open_checked(gpu, entry_bits, error))
+        return FAIL_IN(error, "%s; and with OpenCL", cause.text);
+    gpu->device.fell_back_for = cause;
+    return true;
+}
+
 static bool prepare(struct device *device, bool *able, struct progress *progress,
                     struct error *error)
 {
@@ -53,7 +82,7 @@ static bool prepare(struct device *device, bool *able, struct progress *progress
     }
     *able = gpu->route.count > 0;
     return progress_check(progress, error) &&
-           (!*able || open_checked(gpu, route_entries(&gpu->route), error));
+           (!*able || open_either(gpu, route_entries(&gpu->route), error));
 }
 
 static bool load(struct device *device, const struct plan *plan, struct progress *progress,
@@ -91,6 +120,7 @@ static void destroy(struct device *device)
     release(device);
     scene_free(&gpu->scene);
     free(gpu->card.driver);
+    free(gpu->fallback);
     free(gpu);
 }
 
@@ -104,11 +134,23 @@ struct device *device_create(struct driver *driver, enum simd simd)
                                   .run = run,
                                   .release = release,
                                   .destroy = destroy};
-    snprintf(gpu->device.name, sizeof gpu->device.name, "%s %s",
-             strcmp(driver->api, "cuda") ? "OpenCL" : "CUDA", driver->name);
-    gpu->card = (struct card){driver, &gpu->device.bus_bytes};
+    use_driver(gpu, driver);
     gpu->simd = simd;
     return &gpu->device;
+}
+
+bool device_take_fallback(struct device *device, struct driver *driver)
+{
+    struct gpu *gpu = (struct gpu *)device;
+    if (gpu->fallback)
+        return false;
+    /* Routes are chosen before it is known which will run them, so both must allow the same. */
+    driver->has_fast_doubles = gpu->card.driver->has_fast_doubles;
+    if (*driver->unusable.text || !driver->has_doubles)
+        free(driver);
+    else
+        gpu->fallback = driver;
+    return true;
 }
 
 bool device_check(struct device *device, struct error *error)

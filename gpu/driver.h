@@ -53,7 +53,8 @@ struct driver_list {
     struct driver *drivers[MAX_DRIVERS];
     int count;
     struct error error; /* why there are none */
-    bool is_absent;     /* that is only because the machine or the build has no such thing */
+    bool is_absent;     /* that is only because the machine has no such thing */
+    struct error hint;  /* how more might be made to show; or empty */
 };
 
 void cuda_list(struct driver_list *list);

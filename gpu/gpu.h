@@ -6,8 +6,9 @@
 
 #include <stdio.h>
 
-/* For engine_options. With no API named, it takes each card once, by CUDA if it can, and never the
- * CPU itself. A device that is required is checked at once, unless someone is watching. */
+/* For engine_options. With no API named, it takes each card once, by CUDA with OpenCL to fall back
+ * on, and never the CPU itself. A device that is required is checked at once, unless someone is
+ * watching. Then it also explains a card that has no driver. */
 int gpu_find(const struct engine_options *options, struct device *devices[MAX_DEVICES],
              struct error *error);
 /* Lists the devices and why any is unusable. With `check`, compares every formula and number type

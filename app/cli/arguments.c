@@ -3,6 +3,7 @@
 #include "app/export/route.h"
 #include "app/files/palettes.h"
 #include "app/signals.h"
+#include "gpu/timeout.h"
 #include "render/engine/engine.h"
 #include "render/scene/check.h"
 
@@ -203,7 +204,7 @@ int cli_run(const struct subcommand *subcommand, int count, char **words)
     free(arguments.stops);
     location_free(&arguments.location);
     /* A GPU may still be opening or closing, and that is not worth a wait. */
-    if (!engines_await(FRINGE_SANITIZED ? 1 : 0))
+    if (!engines_await(FRINGE_SANITIZED ? 1 : 0) || timeouts_left_threads())
         _Exit(fflush(NULL) ? EXIT_FAILED : status);
     return status;
 }

@@ -1,13 +1,11 @@
-if(FRINGE_CUDA)
-  find_package(CUDAToolkit QUIET)
-endif()
-if(NOT CUDAToolkit_NVCC_EXECUTABLE OR NOT FRINGE_CUDA)
+include(${CMAKE_CURRENT_LIST_DIR}/find.cmake)
+if(NOT nvcc)
   message(STATUS "Building without CUDA")
   target_sources(fringe_gpu PRIVATE cuda/absent.c)
   return()
 endif()
 
-execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} --list-gpu-arch OUTPUT_VARIABLE listed)
+execute_process(COMMAND ${nvcc} --list-gpu-arch OUTPUT_VARIABLE listed)
 string(REGEX MATCHALL "[0-9]+" architectures "${listed}")
 list(SORT architectures COMPARE NATURAL)
 list(GET architectures 0 oldest)
@@ -37,8 +35,8 @@ foreach(architecture IN LISTS wanted)
 endforeach()
 
 set(flags -std=c++17 -fmad=false -I${PROJECT_SOURCE_DIR} -Wno-deprecated-gpu-targets)
-set(FRINGE_NVCC "${CUDAToolkit_NVCC_EXECUTABLE};${flags}" PARENT_SCOPE)
-set(FRINGE_CUDA_HEADERS "${CUDAToolkit_INCLUDE_DIRS}" PARENT_SCOPE)
+set(FRINGE_NVCC "${nvcc};${flags}" PARENT_SCOPE)
+set(FRINGE_CUDA_HEADERS "${cuda_headers}" PARENT_SCOPE)
 foreach(bits 32 48 64)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels_${bits}.cu)
   set(fatbin ${CMAKE_CURRENT_BINARY_DIR}/kernels_${bits}.fatbin)
@@ -47,7 +45,7 @@ foreach(bits 32 48 64)
   else()
     # Uncompressed, as older drivers cannot unpack what newer toolkits pack.
     add_custom_command(OUTPUT ${fatbin}
-      COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} ${flags} ${code} -fatbin -Xfatbin -compress=false
+      COMMAND ${nvcc} ${flags} ${code} -fatbin -Xfatbin -compress=false
               -MD -MF ${fatbin}.d -o ${fatbin} ${source}
       DEPENDS ${source} DEPFILE ${fatbin}.d VERBATIM)
   endif()
@@ -57,5 +55,5 @@ endforeach()
 
 set(FRINGE_FATBINS ${fatbins} PARENT_SCOPE)
 target_sources(fringe_gpu PRIVATE cuda/calls.c cuda/driver.c)
-target_include_directories(fringe_gpu SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_include_directories(fringe_gpu SYSTEM PUBLIC ${cuda_headers})
 target_compile_definitions(fringe_gpu PRIVATE FRINGE_OLDEST_ARCHITECTURE=${oldest})

@@ -8,6 +8,7 @@
 
 #define OPENCL_CALLS(X)                                                                            \
     X(clGetPlatformIDs)                                                                            \
+    X(clGetPlatformInfo)                                                                           \
     X(clGetDeviceIDs)                                                                              \
     X(clGetDeviceInfo)                                                                             \
     X(clCreateContext)                                                                             \
@@ -29,6 +30,10 @@
     X(clEnqueueWriteBuffer)                                                                        \
     X(clEnqueueReadBuffer)                                                                         \
     X(clEnqueueNDRangeKernel)                                                                      \
+    X(clEnqueueMarkerWithWaitList)                                                                 \
+    X(clFlush)                                                                                     \
+    X(clGetEventInfo)                                                                              \
+    X(clReleaseEvent)                                                                              \
     X(clFinish)
 
 #define OPENCL_MEMBER(symbol) __typeof__(symbol) *(symbol);

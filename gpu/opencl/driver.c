@@ -1,12 +1,17 @@
 #include "gpu/driver.h"
 
 #include "gpu/opencl/program.h"
+#include "gpu/pci.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { NVIDIA_VENDOR_ID = 0x10de, BUFFER_LAUNCH = BUFFER_COUNT };
+enum { BUFFER_LAUNCH = BUFFER_COUNT };
+/* Mesa 22.3's rusticl inlines every call before it simplifies any, and the later passes take far
+ * more than linear time over the result. Mesa 25.0 compiles the same kernels in under a second. */
+enum { OLDEST_MESA = 24 };
+enum { SHORTEST_NAP_NANOSECONDS = 20000, LONGEST_NAP_NANOSECONDS = 2000000 };
 
 struct opencl_driver {
     struct driver driver;
@@ -19,6 +24,7 @@ struct opencl_driver {
         size_t groups[ENTRY_COUNT]; /* the size of each one's */
         cl_mem buffers[BUFFER_COUNT + 1];
         void *blocks[HOST_BLOCKS];
+        bool is_running; /* a kernel has been launched since the last wait */
     } held;
 };
 
@@ -45,6 +51,38 @@ static bool open_context(struct driver *driver, struct error *error)
             MAKE(h->queue, clCreateCommandQueue, h->context, OWN->device, 0) &&
             allocate_buffer(driver, BUFFER_TABLES, 1, error) &&
             allocate_buffer(driver, (enum buffer)BUFFER_LAUNCH, sizeof(struct launch), error));
+}
+
+/* NVIDIA's and Intel's drivers spin a core in clFinish and in every other call that blocks. So this
+ * polls, and naps between for a sixteenth of the time so far. */
+static bool wait(struct driver *driver, struct error *error)
+{
+    cl_event marker = NULL;
+    cl_int state = CL_QUEUED;
+    bool asked = TRY(clEnqueueMarkerWithWaitList, OWN->held.queue, 0, NULL, &marker) &&
+                 TRY(clFlush, OWN->held.queue);
+    for (double began = clock_seconds();
+         asked &&
+         (asked = TRY(clGetEventInfo, marker, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof state,
+                      &state, NULL)) &&
+         state > CL_COMPLETE;) {
+        long nap = (long)((clock_seconds() - began) * 1e9 / 16);
+        nanosleep(&(struct timespec){.tv_nsec = CLAMP(nap, SHORTEST_NAP_NANOSECONDS,
+                                                      LONGEST_NAP_NANOSECONDS)},
+                  NULL);
+    }
+    if (marker)
+        OWN->cl.clReleaseEvent(marker);
+    OWN->held.is_running = false;
+    /* With nothing left to wait for, clFinish only makes sure that the host sees the results. */
+    return asked && opencl_check("a queued command", state, error) &&
+           TRY(clFinish, OWN->held.queue);
+}
+
+/* Before a copy, which would block in the driver until the kernel had ended. */
+static bool await_kernel(struct driver *driver, struct error *error)
+{
+    return !OWN->held.is_running || wait(driver, error);
 }
 
 static void close_context(struct driver *driver)
@@ -94,14 +132,16 @@ static void *allocate_host(struct driver *driver, int block, size_t size, struct
 static bool upload(struct driver *driver, enum buffer buffer, size_t offset, const void *from,
                    size_t size, struct error *error)
 {
-    return TRY(clEnqueueWriteBuffer, OWN->held.queue, OWN->held.buffers[buffer], CL_TRUE, offset,
+    return await_kernel(driver, error) &&
+           TRY(clEnqueueWriteBuffer, OWN->held.queue, OWN->held.buffers[buffer], CL_TRUE, offset,
                size, from, 0, NULL, NULL);
 }
 
 static bool download(struct driver *driver, void *to, size_t offset, size_t size,
                      struct error *error)
 {
-    return TRY(clEnqueueReadBuffer, OWN->held.queue, OWN->held.buffers[BUFFER_ARENA], CL_FALSE,
+    return await_kernel(driver, error) &&
+           TRY(clEnqueueReadBuffer, OWN->held.queue, OWN->held.buffers[BUFFER_ARENA], CL_FALSE,
                offset, size, to, 0, NULL, NULL);
 }
 
@@ -115,18 +155,13 @@ static bool launch(struct driver *driver, enum entry entry, const struct launch 
         done = TRY(clSetKernelArg, h->kernels[entry], i, sizeof(cl_mem), &h->buffers[arguments[i]]);
     done = done && TRY(clSetKernelArg, h->kernels[entry], COUNT_OF(arguments), sizeof *given, NULL);
     size_t group = h->groups[entry], all = (given->count + group - 1) / group * group;
-    return done && TRY(clEnqueueNDRangeKernel, h->queue, h->kernels[entry], 1, NULL, &all, &group,
-                       0, NULL, NULL);
-}
-
-static bool wait(struct driver *driver, struct error *error)
-{
-    return TRY(clFinish, OWN->held.queue);
+    return h->is_running = done && TRY(clEnqueueNDRangeKernel, h->queue, h->kernels[entry], 1, NULL,
+                                       &all, &group, 0, NULL, NULL);
 }
 
 #define ASK(name, value) TRY(clGetDeviceInfo, OWN->device, name, sizeof(value), &(value), NULL)
 
-static bool describe(struct driver *driver, struct error *error)
+static bool describe(struct driver *driver, bool is_rusticl, struct error *error)
 {
     char name[1024] = "", version[1024] = "", release[1024] = "";
     cl_device_type type = 0;
@@ -142,7 +177,7 @@ static bool describe(struct driver *driver, struct error *error)
                                                   sizeof doubles, &doubles, NULL) == CL_SUCCESS &&
                           doubles;
     driver->is_cpu = type & CL_DEVICE_TYPE_CPU;
-    driver->is_nvidia = vendor == NVIDIA_VENDOR_ID;
+    driver->is_nvidia = vendor == VENDOR_NVIDIA;
     /* OpenCL does not say how fast doubles are. On nearly every GPU they are slow. */
     driver->has_fast_doubles = driver->has_doubles && driver->is_cpu;
     snprintf(driver->name, sizeof driver->name, "%.79s", name);
@@ -152,6 +187,11 @@ static bool describe(struct driver *driver, struct error *error)
              driver->has_doubles ? "with" : "no", version, release);
     if (strcmp(version, "OpenCL 1.2") < 0)
         return FAIL(error, "%s has %.10s, and Fringe needs 1.2", driver->name, version);
+    if (is_rusticl && strtol(release, NULL, 10) < OLDEST_MESA)
+        return FAIL(error,
+                    "Mesa %.20s takes minutes and gigabytes to compile a kernel; Fringe needs Mesa "
+                    "%d or later",
+                    release, OLDEST_MESA);
     return (address_bits == 8 * sizeof(void *) && little_endian) ||
            FAIL(error, "%s lays out its memory unlike the host", driver->name);
 }
@@ -173,13 +213,20 @@ void opencl_list(struct driver_list *list)
     for (cl_uint p = 0; p < MIN(platform_count, MAX_DRIVERS); p++) {
         cl_device_id devices[MAX_DRIVERS];
         cl_uint count = 0;
+        char name[256] = "";
+        cl.clGetPlatformInfo(platforms[p], CL_PLATFORM_NAME, sizeof name - 1, name, NULL);
+        bool is_rusticl = !strcmp(name, "rusticl");
         if (cl.clGetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, MAX_DRIVERS, devices, &count) !=
             CL_SUCCESS)
-            continue;
+            count = 0;
+        if (is_rusticl && !count)
+            error_set(&list->hint,
+                      "Mesa's rusticl shows a card only if RUSTICL_ENABLE names its driver: "
+                      "set RUSTICL_ENABLE=radeonsi for AMD, or iris for Intel");
         for (cl_uint i = 0; i < count && i < MAX_DRIVERS && list->count < MAX_DRIVERS; i++) {
             struct opencl_driver *own = allocate(1, sizeof *own);
             *own = (struct opencl_driver){{"opencl", .calls = &calls}, cl, devices[i]};
-            describe(&own->driver, &own->driver.unusable);
+            describe(&own->driver, is_rusticl, &own->driver.unusable);
             list->drivers[list->count++] = &own->driver;
         }
     }

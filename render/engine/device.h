@@ -48,6 +48,7 @@ struct parcel {
 struct device {
     char name[96];              /* for people */
     _Atomic uint64_t bus_bytes; /* copied to it and from it, ever */
+    struct error fell_back_for; /* set by `prepare`, if it has had to take another driver */
 
     /* Notes what it needs of a plan. */
     void (*accept)(struct device *device, const struct plan *plan);
@@ -86,7 +87,8 @@ struct engine_options {
     enum simd simd;
     int threads; /* 0 for every core */
     /* Lists the GPUs to use. NULL for the CPU alone. If it finds none and leaves the error empty,
-     * the machine simply has none. */
+     * the machine simply has none. If it finds some, the error may say why a better way is closed.
+     */
     int (*find_gpus)(const struct engine_options *options, struct device *devices[MAX_DEVICES],
                      struct error *error);
     const char *api;      /* for that: "cuda" or "opencl"; NULL for any */
@@ -95,7 +97,7 @@ struct engine_options {
     bool interactive;     /* never wait for a GPU to get ready, and give way to drawing */
     double open_after;    /* seconds of work before a GPU is opened; 0 for the usual */
     double release_after; /* and of idleness before it is released */
-    /* Told on any thread when a GPU's work moves to the CPU. */
+    /* Told on any thread when a GPU's work moves to the CPU, or to a second choice of driver. */
     void (*notice)(void *context, const char *text);
     void *context;
     const struct timekeeper *timekeeper; /* NULL but in that benchmark */

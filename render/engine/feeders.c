@@ -42,10 +42,10 @@ struct feeders {
 
 static atomic_int living;
 
-static void notify(struct feeders *all, const struct error *cause)
+static void notify(struct feeders *all, const char *instead, const struct error *cause)
 {
     struct error notice;
-    error_set(&notice, "Using the CPU: %s", cause->text);
+    error_set(&notice, "Using %s: %s", instead, cause->text);
     if (all->options.notice && !all->dismissed)
         all->options.notice(all->options.context, notice.text);
 }
@@ -118,7 +118,7 @@ static void fail(struct feeder *f, const struct error *cause)
     struct feeders *all = f->all;
     f->has_failed = true;
     if (!all->options.gpu_required)
-        notify(all, cause);
+        notify(all, "the CPU", cause);
     else
         all->failure = *cause;
     if (all->options.gpu_required && all->queue.run)
@@ -137,6 +137,9 @@ static bool get_ready(struct feeder *f, bool *ready, struct error *error)
     pthread_mutex_unlock(&queue->lock);
     bool done = device->prepare(device, ready, &f->stop, error);
     pthread_mutex_lock(&queue->lock);
+    if (*device->fell_back_for.text)
+        notify(f->all, device->name, &device->fell_back_for);
+    device->fell_back_for = (struct error){""};
     f->is_open |= !done || *ready;
     if (!done || !run_of(f) || !*ready) {
         if (done && run_of(f))
@@ -254,8 +257,8 @@ static void discover(struct feeder *f)
     f->has_failed = !count;
     if (count)
         enlist(f, devices[0]);
-    else if (*error.text)
-        notify(all, &error);
+    if (*error.text)
+        notify(all, count ? devices[0]->name : "the CPU", &error);
     for (int i = 1; i < count; i++)
         start_feeder(all, devices[i]);
 }

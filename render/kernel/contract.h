@@ -165,8 +165,8 @@ struct deep_tables {
     GLOBAL const wide *orbit; /* pairs of numbers: every leg, end to end */
     GLOBAL const struct station *stations;
     GLOBAL const struct bla *bla_steps;
-    const struct bend *bends;                  /* beside those */
-    struct details *details;                   /* NULL unless they are thin (descent.h) */
+    GLOBAL const struct bend *bends;           /* beside those */
+    GLOBAL struct details *details;            /* NULL unless they are thin (descent.h) */
     GLOBAL const struct power_of_step *powers; /* beside the orbit; NULL if no line needs them */
     uint32_t restarts[MAX_LINES];  /* the station where Z is 0, by the line that comes next */
     uint32_t leg_starts[MAX_LEGS]; /* indices into the orbit */
@@ -227,12 +227,13 @@ struct params {
     wide cell_side;
     int64_t footprint_spacing; /* the fewest steps between two (render/cpu/footprints.h), or 0 */
     GLOBAL const struct program *program;
-    const struct native *native; /* the same in the CPU's own code, or NULL */
+    GLOBAL const struct native *native; /* the same in the CPU's own code, or NULL */
     struct program_tables program_tables;
     bool follows_period_map; /* on the CPU: all its pixels come paused, with checkpoints */
     /* For the CPU's proofs that a pixel is interior (render/cpu/invariant.h). */
     struct basin basin;
-    const struct program *proof_program; /* NULL for no proofs; if direct, it has no derivatives */
+    GLOBAL const struct program
+        *proof_program; /* NULL for no proofs; if direct, it has no derivatives */
 };
 
 SHARED bool kernel_runs_formula_program(enum kernel kernel)

@@ -2,6 +2,10 @@
  *
  *   SHIM_HIDE_DOUBLES  1 says that no device has doubles, and refuses a source that names them
  *   SHIM_AS_GPU        1 says that each device is a GPU
+ *   SHIM_AS_NVIDIA     1 says that each is NVIDIA's
+ *   SHIM_NO_BLOCKING   1 aborts on any call that would wait for a kernel, as NVIDIA's would spin
+ *   SHIM_SET_VARIABLE  1 calls setenv while it lists, as PoCL does, and aborts if `environ` changes
+ *   SHIM_HANG          NAME never returns from that function
  *   SHIM_FAIL          NAME:N fails the Nth call of that function
  */
 #define CL_TARGET_OPENCL_VERSION 120
@@ -11,6 +15,10 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+/* A kernel has been launched, and no event has been seen to complete since. */
+static atomic_bool is_running;
 
 static bool is_set(const char *name)
 {
@@ -21,6 +29,8 @@ static bool is_set(const char *name)
 static bool is_doomed(const char *name)
 {
     static atomic_long calls;
+    for (const char *hung = getenv("SHIM_HANG"); hung && !strcmp(hung, name);)
+        pause();
     const char *text = getenv("SHIM_FAIL");
     size_t length = strlen(name);
     return text && !strncmp(text, name, length) && text[length] == ':' &&
@@ -31,6 +41,14 @@ static bool is_doomed(const char *name)
 #define PASS(name, parameters, ...)                                                                \
     cl_int name parameters                                                                         \
     {                                                                                              \
+        return is_doomed(#name) ? CL_OUT_OF_RESOURCES : REAL(name)(__VA_ARGS__);                   \
+    }
+/* For a call that may block until the kernels before it have ended. */
+#define BLOCKING(name, parameters, ...)                                                            \
+    cl_int name parameters                                                                         \
+    {                                                                                              \
+        if (is_running && is_set("SHIM_NO_BLOCKING"))                                              \
+            abort();                                                                               \
         return is_doomed(#name) ? CL_OUT_OF_RESOURCES : REAL(name)(__VA_ARGS__);                   \
     }
 #define MAKE(refused, name, ...)                                                                   \
@@ -44,7 +62,6 @@ static bool is_doomed(const char *name)
 /* clang-format off */
 #define ANSWER size_t size, void *value, size_t *used
 #define EVENTS cl_uint n, const cl_event *after, cl_event *event
-PASS(clGetPlatformIDs, (cl_uint most, cl_platform_id *ids, cl_uint *n), most, ids, n)
 PASS(clGetDeviceIDs, (cl_platform_id p, cl_device_type type, cl_uint most, cl_device_id *ids,
      cl_uint *n), p, type, most, ids, n)
 PASS(clReleaseContext, (cl_context c), c)
@@ -52,7 +69,11 @@ PASS(clReleaseCommandQueue, (cl_command_queue q), q)
 PASS(clReleaseProgram, (cl_program p), p)
 PASS(clReleaseKernel, (cl_kernel k), k)
 PASS(clReleaseMemObject, (cl_mem m), m)
-PASS(clFinish, (cl_command_queue q), q)
+PASS(clReleaseEvent, (cl_event e), e)
+PASS(clGetPlatformInfo, (cl_platform_id p, cl_uint name, ANSWER), p, name, size, value, used)
+PASS(clEnqueueMarkerWithWaitList, (cl_command_queue q, EVENTS), q, n, after, event)
+PASS(clFlush, (cl_command_queue q), q)
+BLOCKING(clFinish, (cl_command_queue q), q)
 PASS(clBuildProgram, (cl_program p, cl_uint n, const cl_device_id *ids, const char *options,
      void (*tell)(cl_program, void *), void *context), p, n, ids, options, tell, context)
 PASS(clGetProgramBuildInfo, (cl_program p, cl_device_id d, cl_uint name, ANSWER),
@@ -61,13 +82,40 @@ PASS(clGetProgramInfo, (cl_program p, cl_uint name, ANSWER), p, name, size, valu
 PASS(clGetKernelWorkGroupInfo, (cl_kernel k, cl_device_id d, cl_uint name, ANSWER),
      k, d, name, size, value, used)
 PASS(clSetKernelArg, (cl_kernel k, cl_uint i, size_t size, const void *value), k, i, size, value)
-PASS(clEnqueueWriteBuffer, (cl_command_queue q, cl_mem m, cl_bool waits, size_t at, size_t size,
+BLOCKING(clEnqueueWriteBuffer, (cl_command_queue q, cl_mem m, cl_bool waits, size_t at, size_t size,
      const void *from, EVENTS), q, m, waits, at, size, from, n, after, event)
-PASS(clEnqueueReadBuffer, (cl_command_queue q, cl_mem m, cl_bool waits, size_t at, size_t size,
+BLOCKING(clEnqueueReadBuffer, (cl_command_queue q, cl_mem m, cl_bool waits, size_t at, size_t size,
      void *to, EVENTS), q, m, waits, at, size, to, n, after, event)
-PASS(clEnqueueNDRangeKernel, (cl_command_queue q, cl_kernel k, cl_uint axes, const size_t *at,
-     const size_t *all, const size_t *group, EVENTS), q, k, axes, at, all, group, n, after, event)
 /* clang-format on */
+
+cl_int clGetPlatformIDs(cl_uint most, cl_platform_id *ids, cl_uint *n)
+{
+    char **before = environ;
+    if (is_set("SHIM_SET_VARIABLE") &&
+        (setenv("SHIM_OWN", "1", 1) || !is_set("SHIM_OWN") || environ != before ||
+         unsetenv("SHIM_SET_VARIABLE") || is_set("SHIM_SET_VARIABLE")))
+        abort();
+    return is_doomed(__func__) ? CL_OUT_OF_RESOURCES : REAL(clGetPlatformIDs)(most, ids, n);
+}
+
+cl_int clEnqueueNDRangeKernel(cl_command_queue q, cl_kernel k, cl_uint axes, const size_t *at,
+                              const size_t *all, const size_t *group, EVENTS)
+{
+    is_running = true;
+    return is_doomed(__func__)
+               ? CL_OUT_OF_RESOURCES
+               : REAL(clEnqueueNDRangeKernel)(q, k, axes, at, all, group, n, after, event);
+}
+
+cl_int clGetEventInfo(cl_event event, cl_event_info name, ANSWER)
+{
+    if (is_doomed(__func__))
+        return CL_OUT_OF_RESOURCES;
+    cl_int status = REAL(clGetEventInfo)(event, name, size, value, used);
+    if (name == CL_EVENT_COMMAND_EXECUTION_STATUS && *(cl_int *)value == CL_COMPLETE)
+        is_running = false;
+    return status;
+}
 
 cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, ANSWER)
 {
@@ -77,6 +125,8 @@ cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, ANSWER)
         *(cl_device_fp_config *)value = 0;
     if (name == CL_DEVICE_TYPE && is_set("SHIM_AS_GPU"))
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
+    if (name == CL_DEVICE_VENDOR_ID && is_set("SHIM_AS_NVIDIA"))
+        *(cl_uint *)value = 0x10de;
     return status;
 }
 

@@ -66,7 +66,8 @@ class OpenCL(Case):
         self.run_with(QUICK, "--backend opencl")
         calls = "GetDeviceInfo:2 CreateContext:1 CreateCommandQueue:1 CreateBuffer:3 CreateKernel:1"
         calls += " GetKernelWorkGroupInfo:1 SetKernelArg:4 EnqueueWriteBuffer:6 EnqueueReadBuffer:3"
-        calls += " EnqueueNDRangeKernel:2 Finish:3"
+        calls += " EnqueueNDRangeKernel:2 Finish:3 Flush:2 GetEventInfo:3"
+        calls += " EnqueueMarkerWithWaitList:2"
         for call in calls.split():
             run = self.run_with(QUICK, "--backend opencl", status=1, SHIM_FAIL=f"cl{call}")
             self.assertIn(f"cl{call.split(':')[0]} returned", run.stderr)

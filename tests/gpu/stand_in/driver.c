@@ -240,7 +240,8 @@ static CUresult load_module(CUmodule *handle, const char *image)
 
 CUresult cuModuleLoadData(CUmodule *module, const void *image)
 {
-    CALL(NEEDS_CONTEXT, result = load_module(module, image));
+    CALL(NEEDS_CONTEXT, result = setting("STAND_IN_OLD_PTX", 0) ? CUDA_ERROR_UNSUPPORTED_PTX_VERSION
+                                                                : load_module(module, image));
 }
 
 CUresult cuModuleUnload(CUmodule module)

@@ -5,12 +5,13 @@
  * that a driver would let pass, or punish at random, aborts with a message.
  *
  * The environment shapes it, and is read at each cuDriverGetVersion:
- *   STAND_IN_SOURCE        1 runs the kernels' source instead, compiled for the host, which is
- * faster STAND_IN_DOUBLE_RATIO  how much slower doubles are said to be (2); 64 is a GeForce
+ *   STAND_IN_SOURCE        1 runs the kernels' source instead, which is faster
+ *   STAND_IN_DOUBLE_RATIO  how much slower doubles are said to be (2); 64 is a GeForce
  *   STAND_IN_SPEED         below 1, it sleeps after each kernel so as to be that fast (1)
  *   STAND_IN_DEVICES       how many (1)
  *   STAND_IN_VERSION       the driver's, as in 12040 (the toolkit's)
  *   STAND_IN_ARCHITECTURE  as in 86 (86)
+ *   STAND_IN_OLD_PTX       1 refuses the kernels, as a driver older than the toolkit does
  *   STAND_IN_WRONG         1 spoils every count
  *   STAND_IN_FAIL          NAME:N fails the Nth call of that function; *:N the Nth of any
  */

@@ -1,0 +1,50 @@
+# Sets `nvcc` to the command of a CUDA compiler that works, or to nothing; and `cuda_headers`.
+# FindCUDAToolkit would refuse the compiler that NVIDIA's Python packages hold, for want of libraries
+# that Fringe does not link.
+set(nvcc "")
+if(NOT FRINGE_CUDA)
+  return()
+endif()
+if(CUDAToolkit_NVCC_EXECUTABLE)
+  set(compiler ${CUDAToolkit_NVCC_EXECUTABLE})
+else()
+  find_program(compiler nvcc HINTS ${CUDAToolkit_ROOT} ENV CUDAToolkit_ROOT ENV CUDA_PATH
+    PATHS /usr/local/cuda /opt/cuda PATH_SUFFIXES bin NO_CACHE)
+endif()
+if(NOT compiler)
+  return()
+endif()
+file(REAL_PATH ${compiler} real_compiler)
+cmake_path(GET real_compiler PARENT_PATH folder)
+find_path(cuda_headers cuda.h HINTS ${folder}/../include PATHS /usr/local/cuda/include NO_CACHE)
+
+# A trial takes a second, so its result is kept until either compiler changes.
+file(TIMESTAMP ${real_compiler} stamp)
+execute_process(COMMAND gcc -dumpfullversion OUTPUT_VARIABLE host OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+set(key "${real_compiler} ${stamp} ${host} $ENV{NVCC_CCBIN}")
+if(NOT key STREQUAL FRINGE_NVCC_TRIED)
+  set(trial ${CMAKE_CURRENT_BINARY_DIR}/trial)
+  file(WRITE ${trial}.cu "#include <math.h>\n__global__ void trial(float *x) { *x = logf(*x); }\n")
+  # No host code is compiled, so a GCC that is newer than nvcc knows is often good enough.
+  foreach(flag "" -allow-unsupported-compiler)
+    set(command ${compiler} ${flag})
+    execute_process(COMMAND ${command} -std=c++17 -fatbin -o ${trial}.fatbin ${trial}.cu
+      RESULT_VARIABLE failed OUTPUT_VARIABLE log ERROR_VARIABLE log)
+    if(NOT failed)
+      break()
+    endif()
+    set(command "")
+  endforeach()
+  string(REGEX MATCH "[^\n]*(error|fatal)[^\n]*" complaint "${log}")
+  set(FRINGE_NVCC_TRIED "${key}" CACHE INTERNAL "")
+  set(FRINGE_NVCC_COMMAND "${command}" CACHE INTERNAL "")
+  set(FRINGE_NVCC_COMPLAINT "${complaint}" CACHE INTERNAL "")
+endif()
+
+if(NOT FRINGE_NVCC_COMMAND)
+  message(NOTICE "Building without CUDA, as ${compiler} cannot compile: ${FRINGE_NVCC_COMPLAINT}")
+elseif(NOT cuda_headers)
+  message(NOTICE "Building without CUDA, as ${compiler} has no cuda.h beside it")
+else()
+  set(nvcc ${FRINGE_NVCC_COMMAND})
+endif()

@@ -148,17 +148,20 @@ class Files(Case):
         self.refuse("a.map", "0 0 0\n0 0 257", "line 2: blue")
         self.refuse("a.gpl", "GIMP Palette\n" + "0 0 0\n" * 1025, "more than 1024")
         self.assertEqual(self.colours("a.map", "0 700 0\n" + "0 0 0\n" * 255)[1], "00bc00")
-        ugr = self.colours("a.ugr", sample("dusk.ugr"))[1:]
-        self.assertEqual(
-            [ugr[i] for i in (0, 100, 200, 300)], ["fe0000", "7f007f", "0000fe", "7f007f"]
-        )
-        self.assertEqual(self.colours("a.ugr", sample("dusk.ugr"), "--entry Second")[7], "00ff00")
-        ggr = self.colours("a.ggr", sample("dusk.ggr"))
+
+    def test_a_gradient_keeps_its_own_stops(self):
+        ugr = self.colours("a.ugr", sample("dusk.ugr"))
+        self.assertEqual(ugr, ["cycle:", "fe0000@0", "0000fe@0.5"])  # at 0 and -200 of 400
+        second = self.colours("a.ugr", sample("dusk.ugr"), "--entry Second")
+        self.assertEqual(second, ["cycle:", "00ff00@0.0225"])
         # Black to red with its middle an eighth along; then round the hues to blue, through green.
-        self.assertEqual(
-            [ggr[0], ggr[1], ggr[1 + 64], ggr[1 + 383][2:], ggr[-1]],
-            ["ramp:", "000000", "800000", "ff00", "0000ff"],
-        )
+        ggr = self.colours("a.ggr", sample("dusk.ggr"))
+        self.assertEqual(ggr[:4], ["ramp:", "000000@0", "800000@0.125", "ff0000@0.5"])
+        self.assertIn("00ff00@0.75", ggr)
+        self.assertEqual(ggr[-1], "0000ff@1")
+        # More stops than a palette holds are sampled evenly.
+        bands = (f"{i}e-3 {i}.5e-3 {i + 1}e-3 0 0 0 1 1 1 1 1 0 0\n" for i in range(1000))
+        self.assertEqual(len(self.colours("a.ggr", "GIMP Gradient\n1000\n" + "".join(bands))), 513)
 
     def test_a_map_is_read_to_its_last_colour(self):
         def ramp(count):

@@ -63,6 +63,37 @@ static void segment_colour(const double *f, double position, uint8_t result[3])
     }
 }
 
+/* Unless it repeats the last. False if there is no room. */
+static bool add_stop(struct palette *palette, const double *fields, double place)
+{
+    int last = palette->count - 1;
+    uint8_t rgb[3];
+    segment_colour(fields, place, rgb);
+    place = fmax(round(place * 1e6) / 1e6, last < 0 ? 0 : palette->places[last]);
+    if (last >= 0 && place == palette->places[last] &&
+        !memcmp(rgb, palette->colours[last], sizeof rgb))
+        return true;
+    if (palette->count == PALETTE_MAX_COLOURS)
+        return false;
+    memcpy(palette->colours[palette->count], rgb, sizeof rgb);
+    palette->places[palette->count++] = place;
+    return true;
+}
+
+/* A straight blend needs only its ends, and its middle if that has been moved. Any other is
+ * sampled. */
+static bool add_segment(struct palette *palette, const double *f)
+{
+    double width = f[RIGHT] - f[LEFT];
+    bool is_straight = f[BLEND] == LINEAR && f[MODEL] == RGB, fits = true;
+    int gaps = is_straight ? 1 : MAX((int)ceil(width * GGR_COLOURS), 1);
+    for (int i = 0; i < gaps; i++)
+        fits &= add_stop(palette, f, f[LEFT] + width * i / gaps);
+    if (is_straight && fabs(f[MIDDLE] - f[LEFT] - width / 2) > 1e-5)
+        fits &= add_stop(palette, f, f[MIDDLE]);
+    return fits && add_stop(palette, f, f[RIGHT]);
+}
+
 /* `fields` holds the segment before. Gnofract 4D writes a + for the place and the colour at which
  * that one ended. */
 static bool read_segment(double *fields, char *line, struct error *error)
@@ -97,8 +128,10 @@ bool ggr_read(struct import *import, char *text, struct error *error)
         return FAIL(error, "line %d: expected the number of segments, from 1 to %d", lines.number,
                     MAX_SEGMENTS);
 
-    struct palette *palette = &import->location.look.palette;
+    /* The file's own stops; or if they are too many, even samples. */
+    struct palette own = {.is_placed = true}, *palette = &import->location.look.palette;
     *palette = (struct palette){0};
+    bool fits = true;
     double fields[FIELD_COUNT] = {0};
     for (int segment = 1; segment <= (int)segments; segment++) {
         if (!(line = lines_next(&lines)))
@@ -107,6 +140,7 @@ bool ggr_read(struct import *import, char *text, struct error *error)
             return FAIL_IN(error, "line %d", lines.number);
         if (fields[FROM + 3] < 1 || fields[TO + 3] < 1)
             import_ignores(import, "its transparency");
+        fits = fits && add_segment(&own, fields);
         for (; palette->count < GGR_COLOURS; palette->count++) {
             double position = palette->count / (GGR_COLOURS - 1.0);
             if (position > fields[RIGHT] && segment < (int)segments)
@@ -114,9 +148,11 @@ bool ggr_read(struct import *import, char *text, struct error *error)
             segment_colour(fields, position, palette->colours[palette->count]);
         }
     }
+    if (fits)
+        *palette = own;
     /* One that ends as it began was made to repeat. */
-    palette->cyclic = !memcmp(palette->colours[0], palette->colours[GGR_COLOURS - 1], 3);
-    palette->count -= palette->cyclic;
+    palette->cyclic = !memcmp(palette->colours[0], palette->colours[palette->count - 1], 3);
+    palette->count -= palette->cyclic && palette->count > 1;
     import->palette_only = true;
     import->location.given |= GIVEN_COLORMAP;
     return true;

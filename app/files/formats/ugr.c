@@ -9,18 +9,17 @@ static int wrap(int64_t place)
     return (int)(place - divide_down(place, UGR_PLACES) * UGR_PLACES);
 }
 
-static void fill_gaps(struct palette *palette, const bool *given)
+/* The palette has a colour for each of Ultra Fractal's places. Leaves those that were given. */
+static void keep_stops(struct palette *palette, const bool *given)
 {
-    for (int from = 0; from < UGR_PLACES; from++) {
-        int gap = 1;
-        while (given[from] && !given[wrap(from + gap)])
-            gap++;
-        const uint8_t *a = palette->colours[from], *b = palette->colours[wrap(from + gap)];
-        for (int i = 1; i < gap; i++)
-            for (int part = 0; part < 3; part++)
-                palette->colours[wrap(from + i)][part] =
-                    (uint8_t)lround(a[part] + (b[part] - a[part]) * (double)i / gap);
-    }
+    palette->is_placed = true;
+    palette->count = 0;
+    for (int place = 0; place < UGR_PLACES; place++)
+        if (given[place]) {
+            memmove(palette->colours[palette->count], palette->colours[place],
+                    sizeof *palette->colours);
+            palette->places[palette->count++] = (double)place / UGR_PLACES;
+        }
 }
 
 bool take_ultra_gradient(struct reading *r)
@@ -47,7 +46,7 @@ bool take_ultra_gradient(struct reading *r)
             palette->colours[place][part] = (uint8_t)((uint64_t)(int64_t)number >> 8 * part);
         any |= given[place] |= !is_index;
     }
-    fill_gaps(palette, given);
+    keep_stops(palette, given);
     if (take_truth(r, "gradient.smooth", false))
         import_ignores(r->import, "its curved blends");
     take_all(r, "gradient.");

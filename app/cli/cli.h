@@ -42,7 +42,8 @@ void cli_warn(const struct error *warning);
 /* Surveys a location on the CPU, where every run and shard finds the same. */
 bool cli_survey(struct survey *survey, const struct location *location,
                 const struct options *options, struct error *error);
-/* Carries out --lock-colours, if it was given, for every location. Returns the exit status. */
+/* Carries out --lock-colours, if it was given. A video's locations all take the last one's tone.
+ * Returns the exit status. */
 int cli_lock_colours(struct arguments *arguments);
 /* Prints a resolved location, or saves it if there is an --output. */
 int cli_put_location(struct arguments *arguments);

@@ -17,16 +17,16 @@ bool cli_survey(struct survey *survey, const struct location *location,
 
 int cli_lock_colours(struct arguments *arguments)
 {
-    struct location *all = arguments->stops ? arguments->stops : &arguments->location;
-    int count = arguments->options.lock_colours ? MAX(arguments->stop_count, 1) : 0;
-    for (struct location *location = all; location < all + count; location++) {
-        struct survey survey;
-        struct error error;
-        location->look.lock = (struct tone_lock){0};
-        if (!cli_survey(&survey, location, &arguments->options, &error))
-            return cli_fail(EXIT_FAILED, &error);
-        look_lock(&location->look, &location->scene, &survey);
-        arguments->location.look.lock = location->look.lock;
-    }
+    struct location *location = &arguments->location;
+    struct survey survey;
+    struct error error;
+    if (!arguments->options.lock_colours)
+        return EXIT_DONE;
+    location->look.lock = (struct tone_lock){0};
+    if (!cli_survey(&survey, location, &arguments->options, &error))
+        return cli_fail(EXIT_FAILED, &error);
+    look_lock(&location->look, &location->scene, &survey);
+    for (int i = 0; i < arguments->stop_count; i++)
+        arguments->stops[i].look.lock = location->look.lock;
     return EXIT_DONE;
 }

@@ -74,8 +74,13 @@ int run_video(struct arguments *arguments)
     const struct options *options = &arguments->options;
     struct video_job job = {.output = options->output, .shard = {options->shard, options->shards}};
     struct error error;
+    if (cli_lock_colours(arguments) != EXIT_DONE)
+        return EXIT_FAILED;
     if (!plan_job(&job, arguments, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
+    if (job.kind != VIDEO_JOURNEY && arguments->location.look.lock.limit && !options->lock_colours)
+        cli_warn(&(struct error){
+            "the location's colours are locked; --tone auto lets them follow the zoom"});
     int status = cli_export(options, work, &job, &job.complete);
     if (status == EXIT_DONE)
         cli_note_limit(&job.record.costly);

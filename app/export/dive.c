@@ -399,6 +399,9 @@ static bool resample_frame(struct dive *dive, double level, struct error *error)
         return false;
     double colours = ((double)above - level) * COLOURS;
     int colouring = MIN((int)colours, COLOURS - 1);
+    dive->reel.mixed =
+        (struct survey){level > 0 ? key->survey.limit : 0,
+                        tone_mix(&key->survey.tone, &inner->survey.tone, colours / COLOURS)};
     dive->early = colour_at(dive, key, inner, colouring);
     dive->late = above > 0 ? colour_at(dive, key, inner, colouring + 1) : dive->early;
 

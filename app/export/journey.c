@@ -175,6 +175,7 @@ static bool survey_between_knots(struct reel *reel, struct moment moment, int si
     struct journey *j = (struct journey *)reel;
     int knots = j->legs[moment.leg].knots, below = (int)(moment.share * knots);
     double share = moment.share * knots - below;
+    reel->mixed.limit = 0;
     if (!knots)
         return survey_at(reel, moment, side, survey, error);
     const struct survey *around[2];
@@ -194,6 +195,8 @@ static bool survey_between_knots(struct reel *reel, struct moment moment, int si
     *survey = (struct survey){llround(low * pow(high / low, share)),
                               tone_mix(&around[0]->tone, &around[1]->tone, share),
                               around[0]->too_costly && around[1]->too_costly};
+    if (share > 0 || reel->route->spin != 0)
+        reel->mixed = *survey;
     return true;
 }
 

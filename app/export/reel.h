@@ -19,6 +19,7 @@ struct reel {
     struct reel_record record;
     double done, per_render; /* of the progress's stage */
     int previous;            /* the frame that was made last, or -1 */
+    struct survey mixed;     /* that it was painted with; its limit is 0 if it had its own */
 };
 
 struct reel_kind {

@@ -64,6 +64,17 @@ class LockedColours(Case):
         self.assertEqual(unlocked["format"], "2")
         self.assertNotIn("tone", unlocked)
 
+    def test_a_videos_frame_renders_the_same_again(self):
+        smooth = "--center 0.5,0.5 --radius 0.02 --size 96x64 --mapping histogram --dither off"
+        self.fringe("video --backend cpu --frames 24 -o frames", smooth)
+        frame = Png("frames/00016.png")
+        again = self.paint("frames/00016.png --supersample 2")
+        unlocked = self.paint("frames/00016.png --supersample 2 --tone auto")
+        # A frame is resampled, and fades between two tones that lie close to the stored one.
+        self.assertLess(mean_difference(frame.pixels(), again), 2)
+        self.assertGreater(mean_difference(frame.pixels(), unlocked), 6)
+        self.assertNotIn("tone", Png("frames/00023.png").location)
+
     def test_a_damaged_tone_is_refused(self):
         tone = self.info("--lock-colours --look gold", self.VIEW)["tone"]
         limit, counts, ranks, spread = tone.split("; ")

@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 
-/* For views that are not on show. One at 4K has about 300 MB. */
-#define SPARE_TILE_BYTES ((size_t)CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30))
 #define PATIENCE_SECONDS 0.05 /* before a picture is shown with its limit unsettled */
 #define LEAST_COST 1e-9F      /* of a tile that a GPU did, which is not timed */
 #define GLIMPSE_SECONDS 0.05  /* three frames */
@@ -50,6 +48,15 @@ struct refiner {
     int side; /* of the last */
     bool show_each;
 };
+
+/* For the tiles of views that are not on show: room for about eight, at the 36 bytes a pixel that a
+ * finished one takes. */
+static size_t spare_bytes(const struct scene *scene)
+{
+    const int64_t least = 32 << 20,
+                  most = CLAMP(ram_bytes() / 10, INT64_C(128) << 20, INT64_C(4) << 30);
+    return (size_t)CLAMP(INT64_C(8) * 36 * scene->width * scene->height, least, most);
+}
 
 static void show(struct refiner *r, enum phase phase)
 {
@@ -395,7 +402,7 @@ static bool refine(struct refiner *r)
         return false;
     progress_scope(r->progress, "antialiasing", 0, 1);
     show(r, PHASE_ANTIALIASING);
-    cache_trim(&r->cache, &r->cover, SPARE_TILE_BYTES);
+    cache_trim(&r->cache, &r->cover, spare_bytes(scene));
 
     bool due = false;
     for (int i = 0; i < r->cover.columns * r->cover.rows; i++)
@@ -419,7 +426,7 @@ void refiner_serve(struct refiner *r, const struct request *request)
     else if (!progress_cancelled(r->progress))
         show(r, PHASE_FAILED);
     else /* a long drag may never let a picture finish */
-        cache_trim(&r->cache, &r->cover, SPARE_TILE_BYTES + SPARE_TILE_BYTES / 4);
+        cache_trim(&r->cache, &r->cover, spare_bytes(&request->scene) / 4 * 5);
     batch_free(&r->grid);
     free(r->turns);
     free(r->sequels);

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(fringe VERSION 0.2.0 DESCRIPTION "A fast, exact fractal explorer" LANGUAGES C)
+project(fringe VERSION 0.3.0 DESCRIPTION "A fast, exact fractal explorer" LANGUAGES C)
 
 option(FRINGE_CUDA "Build the CUDA back end if there is an nvcc" ON)
 option(FRINGE_CUDA_ALL "Build it for every architecture, and not only for the card at hand" OFF)

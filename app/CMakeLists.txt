@@ -26,7 +26,7 @@ target_compile_options(fringe_app PRIVATE $<$<BOOL:${FRINGE_FUZZ}>:-fsanitize=fu
 target_link_libraries(fringe_app PUBLIC fringe_gpu PNG::PNG ZLIB::ZLIB JPEG::JPEG ${EXR_LINK_LIBRARIES})
 target_include_directories(fringe_app SYSTEM PRIVATE ${EXR_INCLUDE_DIRS})
 
-add_executable(fringe
+add_executable(fringe environment.c
   cli/devices.c cli/export.c cli/find.c cli/help.c cli/info.c cli/main.c cli/progress_bar.c
   cli/render.c cli/survey.c cli/video.c)
 target_link_libraries(fringe PRIVATE fringe_app)
@@ -43,21 +43,21 @@ if(FRINGE_WINDOW)
 
   set(workspace adjust bar chooser commands completion dispatch estimator flight
     helpers history keeper memory menu
-    navigator notices opener portal quit saver seeker tasks thumbnails tracer undo workspace)
+    navigator notices opener pad portal quit saver seeker tasks thumbnails tracer undo workspace)
   list(TRANSFORM workspace REPLACE ".+" "workspace/\\0.c")
   add_library(fringe_workspace STATIC ${workspace})
   target_link_libraries(fringe_workspace PUBLIC fringe_app PRIVATE PkgConfig::DBUS)
 
-  set(panels colour controls dialog export fractal frame gallery gradient line marks pages panels places
+  set(panels colour controls dialog export fractal frame gallery gradient layout line marks pages panels places
     view)
   list(TRANSFORM panels REPLACE ".+" "panels/\\0.c")
-  set(window gl input inset painter pane stack window)
+  set(window gl input inset keyboard painter pane scale stack window)
   list(TRANSFORM window REPLACE ".+" "window/\\0.c")
   add_library(fringe_window STATIC ${window} ${panels} panels/toolkit.cpp panels/ui.cpp)
   target_link_libraries(fringe_window PUBLIC fringe_workspace PkgConfig::SDL GLEW::GLEW OpenGL::GL
     PRIVATE PkgConfig::IMGUI ${CMAKE_DL_LIBS})
 
-  add_executable(fringe-window window/main.c)
+  add_executable(fringe-window environment.c window/main.c)
   target_link_libraries(fringe-window PRIVATE fringe_window)
   add_dependencies(fringe fringe-window)
 endif()

@@ -100,9 +100,17 @@ python_case(encoders app/test_encoders.py)
 set(others_faults LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/leaks.supp
   TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/window/races.supp)
 python_case(desktop window/test_desktop.py ${others_faults})
+set(monkey_megabytes 900)
+if(FRINGE_SANITIZE)
+  set(monkey_megabytes inf)
+endif()
+test_case(monkey LABELS threads
+  COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/window/monkey.py 1 20 ${monkey_megabytes}
+  ENVIRONMENT FRINGE=$<TARGET_FILE:fringe> ${others_faults})
 if(on_shim)
   python_case(opencl-cli gpu/test_opencl.py ${on_shim})
-  set_tests_properties(opencl-cli PROPERTIES DEPENDS opencl)
+  python_case(drivers gpu/test_drivers.py ${on_shim})
+  set_tests_properties(opencl-cli drivers PROPERTIES DEPENDS opencl)
 endif()
 if(FRINGE_NVCC AND NOT FRINGE_LENDER)
   list(JOIN FRINGE_NVCC "|" nvcc)
@@ -126,6 +134,8 @@ test_case(panels COMMAND ${on_display} $<TARGET_FILE:test_panels> ENVIRONMENT ${
 test_program(soak window/soak.c test_drive)
 test_case(soak COMMAND ${on_display} $<TARGET_FILE:soak> 500 LABELS threads
   ENVIRONMENT ${others_faults})
+
+include(window/imgui.cmake)
 
 test_program(bench "bench/bench.c;bench/colourings.c;bench/cores.c;bench/exports.c;bench/formulas.c;bench/gpu.c;bench/latency.c;bench/rates.c" test_drive)
 set_source_files_properties(bench/rates.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

@@ -17,5 +17,7 @@ int run_find(struct arguments *arguments)
     if (!found)
         return cli_fail(EXIT_FAILED, &error);
     fprintf(stderr, "fringe: %s\n", finding_describe(&finding, "\nfringe: ").text);
+    if (finding.is_bulb)
+        fputs("fringe: it is a bulb, as no minibrot was found in this view\n", stderr);
     return cli_put_location(arguments);
 }

@@ -200,3 +200,14 @@ char *text_stream_close(struct text_stream *stream)
         out_of_memory();
     return stream->text;
 }
+
+bool text_ends_with_any(const char *text, const char *endings)
+{
+    char *words = text_format("%s", endings), *rest = words;
+    const char *word;
+    while ((word = text_word(&rest)) && !text_ends_with(text, word))
+        continue;
+    bool has = word;
+    free(words);
+    return has;
+}

@@ -27,6 +27,8 @@ char *text_trim(char *text);
 /* With each %XX turned into its byte. The caller frees it. */
 char *text_unescape(const char *text);
 bool text_ends_with(const char *text, const char *ending); /* in any letter case */
+/* The same for any of a list with spaces between, such as ".png .jpg". */
+bool text_ends_with_any(const char *text, const char *endings);
 /* Whether they are one name, in any letter case, and with "colour" or "color". */
 bool text_same_name(const char *a, const char *b);
 /* Six hexadecimal digits, RRGGBB, and nothing else. */

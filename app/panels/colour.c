@@ -46,13 +46,23 @@ static void interior_compose(struct tools *t)
         send_line(t, "interior %02x%02x%02x", rgb[0], rgb[1], rgb[2]);
 }
 
+static void lock_compose(struct tools *t)
+{
+    bool is_locked = workspace_is_locked(t->w);
+    ui_label("Lock colours",
+             "Keep this view's tone, so that no move, crop or size changes a colour (Shift+l)");
+    if (ui_check("##lock", &is_locked))
+        send_line(t, "lock-colours");
+}
+
 void colour_compose(struct tools *t, struct gradient_editor *editor)
 {
     if (ui_section("Looks", true))
         looks_compose(t);
     if (ui_section("Gradient", true))
         gradient_compose(editor, t);
-    controls_in(t, "Mapping", true);
+    if (controls_in(t, "Mapping", true))
+        lock_compose(t);
     controls_in(t, "Colouring", true);
     controls_in(t, "Trap", false);
     controls_in(t, "Light", true);

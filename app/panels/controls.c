@@ -125,13 +125,14 @@ void control_for(struct tools *t, const char *name)
     free(value);
 }
 
-void controls_in(struct tools *t, const char *group, bool starts_open)
+bool controls_in(struct tools *t, const char *group, bool starts_open)
 {
     if (!ui_section(group, starts_open))
-        return;
+        return false;
     for (const struct setting *setting = settings; setting->name; setting++)
         if (setting->group && !strcmp(setting->group, group))
             control_for(t, setting->name);
+    return true;
 }
 
 uint32_t colour_of(const double rgb[3])
@@ -141,13 +142,14 @@ uint32_t colour_of(const double rgb[3])
 
 void draw_gradient(struct box box, const struct palette *palette, enum blend blend)
 {
-    enum { STEPS = 64 };
+    const int steps = CLAMP(4 * palette->count, 64, 256);
     double left[3], right[3];
     palette_at(palette, blend, 0, right);
-    for (int i = 0; i < STEPS; i++) {
+    for (int i = 0; i < steps; i++) {
         memcpy(left, right, sizeof left);
-        palette_at(palette, blend, (i + 1.0) / STEPS, right);
-        ui_fade((struct box){box.x + box.w * (float)i / STEPS, box.y, box.w / STEPS, box.h},
+        palette_at(palette, blend, (i + 1.0) / steps, right);
+        ui_fade((struct box){box.x + box.w * (float)i / (float)steps, box.y, box.w / (float)steps,
+                             box.h},
                 colour_of(left), colour_of(right));
     }
 }

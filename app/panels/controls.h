@@ -13,6 +13,8 @@ struct tools {
     struct gallery gallery;
     char *sent[MAX_SENT];
     int sent_count;
+    bool pad_has_pointer; /* as of the last frame; the wheel then zooms the pad, by these notches */
+    float pad_notches;
 };
 
 PRINTF_LIKE(2) void send_line(struct tools *t, const char *format, ...);
@@ -27,8 +29,8 @@ struct words keys_of(const struct command *command);
 void control_label(const char *name);
 /* A row for one of the location's settings, of whatever kind suits it. */
 void control_for(struct tools *t, const char *name);
-/* A section of all the settings in a group. */
-void controls_in(struct tools *t, const char *group, bool starts_open);
+/* A section of all the settings in a group. Returns whether it is open. */
+bool controls_in(struct tools *t, const char *group, bool starts_open);
 /* A drop-down list of a setting's choices. */
 void control_choices(struct tools *t, const char *name, const char *value);
 /* The width of each of so many widgets that fill the row. */

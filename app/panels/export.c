@@ -8,16 +8,16 @@
 
 static const struct preset {
     const char *name;
-    int width, height;
+    int width, height, dpi;
 } presets[] = {{"HD", 1280, 720},
                {"Full HD", 1920, 1080},
                {"4K", 3840, 2160},
                {"8K", 7680, 4320},
                {"Square", 4096, 4096},
                {"Phone", 1440, 3120},
-               {"A4 at 300 dpi", 3508, 2480},
-               {"A2 at 300 dpi", 7016, 4961},
-               {"A0 at 300 dpi", 14043, 9933}};
+               {"A4 at 300 dpi", 3508, 2480, 300},
+               {"A2 at 300 dpi", 7016, 4961, 300},
+               {"A0 at 300 dpi", 14043, 9933, 300}};
 
 static void size_compose(struct tools *t, struct export_order *order)
 {
@@ -26,13 +26,16 @@ static void size_compose(struct tools *t, struct export_order *order)
     const char *name = "Your own";
     memcpy(choices + 1, presets, sizeof presets);
     for (const struct preset *p = choices; p < choices + COUNT_OF(choices); p++)
-        name = p->width == order->width && p->height == order->height ? p->name : name;
+        name = p->width == order->width && p->height == order->height && p->dpi == order->dpi
+                   ? p->name
+                   : name;
     ui_label("Size", "The picture keeps the view's height");
     if (ui_drop_down_begin("preset", name)) {
         for (const struct preset *p = choices; p < choices + COUNT_OF(choices); p++)
             if (ui_option(p->name, p->name == name, 0)) {
                 order->width = p->width;
                 order->height = p->height;
+                order->dpi = p->dpi;
             }
         ui_drop_down_end();
     }
@@ -43,6 +46,8 @@ static void size_compose(struct tools *t, struct export_order *order)
     struct error error;
     if (typing.is_done && !size_read(typing.text, &order->width, &order->height, &error))
         notices_complain(&t->w->notices, &error);
+    else if (typing.is_done && strcmp(typing.text, size) != 0)
+        order->dpi = 0;
 }
 
 static void number_row(const char *label, const char *tooltip, int *number, int low, int high)
@@ -114,7 +119,9 @@ void export_compose(struct tools *t)
     ui_rule();
     if (task) {
         ui_progress(task->progress.done, progress_describe(&task->progress, task->began).text);
-        control_button(t, "Cancel the export", "stop", ui_room().x);
+        if (ui_button("Cancel the export", ui_room().x, BUTTON_PLAIN))
+            send_line(t, "stop " EXPORTING_TITLE);
+        ui_tooltip("Its finished parts stay, and the same export resumes from them");
     } else {
         start_compose(t, order);
     }

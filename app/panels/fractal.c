@@ -48,7 +48,9 @@ static void formula_field(struct tools *t, const char *name, const char *formula
     if (typing.text && typing.is_done && strcmp(typing.text, formula) != 0)
         send_line(t, "edit %s", lines);
     else if (typing.text)
-        ui_paragraph(*error.text ? strrchr(error.text, ':') + 2 : "Enter draws it",
+        ui_paragraph(!*error.text               ? "Enter draws it"
+                     : strstr(error.text, ": ") ? strrchr(error.text, ':') + 2
+                                                : error.text,
                      *error.text ? COLOUR_BAD : COLOUR_FAINT);
     free(lines);
 }
@@ -76,28 +78,54 @@ static void pair_sliders(struct tools *t, const char *name, const struct decimal
     }
 }
 
-/* The constant is picked from a picture of the fractal's home view. */
+/* Its buttons zoom about the constant, or as near to it as the pad shows. */
+static void pad_buttons(struct pad *pad, struct point constant)
+{
+    float width = share_of_row(3);
+    if (ui_button("Zoom in", width, BUTTON_PLAIN))
+        pad_zoom(pad, constant, 4);
+    ui_same_line();
+    if (ui_button("Zoom out", width, BUTTON_PLAIN))
+        pad_zoom(pad, constant, 0.25);
+    ui_same_line();
+    if (ui_button("Whole set", width, BUTTON_PLAIN))
+        pad_go_home(pad);
+}
+
+/* The constant is picked from a picture of the formula's own set. */
 static void julia_pad(struct tools *t, const struct scene *scene)
 {
-    const struct formula_info *info = &formulas[scene->formula];
-    float width = ui_room().x;
-    struct area area = ui_area("julia pad", width, width * THUMBNAIL_HEIGHT / THUMBNAIL_WIDTH);
-    struct box box = area.box;
-    ui_tooltip(
-        "Drag to choose the constant. Those near the edge of the set give the richest pictures.");
-    gallery_draw(&t->gallery, (struct exhibit){SUBJECT_FORMULA, info->name}, box);
-    double across = 2 * strtod(info->home[2], NULL) / box.h,
-           down = info->axis_down ? across : -across;
-    double re = strtod(info->home[0], NULL) - box.w / 2 * across,
-           im = strtod(info->home[1], NULL) - box.h / 2 * down;
-    struct spot at = {(float)((decimal_double(scene->constant[0]) - re) / across),
-                      (float)((decimal_double(scene->constant[1]) - im) / down)};
-    at = area.is_held ? (struct spot){area.pointer.x - box.x, area.pointer.y - box.y} : at;
-    at = (struct spot){CLAMP(at.x, 0, box.w), CLAMP(at.y, 0, box.h)};
-    if (area.is_held)
-        send_line(t, "edit julia = %.4f,%.4f", re + at.x * across, im + at.y * down);
-    ui_disc((struct spot){box.x + at.x, box.y + at.y}, 0.36F * ui_em(), 0x000000ff);
-    ui_disc((struct spot){box.x + at.x, box.y + at.y}, 0.25F * ui_em(), COLOUR_TEXT);
+    struct pad *pad = &t->w->pad;
+    pad_update(pad, scene);
+    float width = ui_room().x, scale = width / PAD_WIDTH;
+    struct area area = ui_area("julia pad", width, scale * PAD_HEIGHT);
+    struct spot middle = {area.box.x + area.box.w / 2, area.box.y + area.box.h / 2};
+    ui_tooltip("Drag to choose the constant, and scroll to zoom. Those near the edge of the set "
+               "give the richest pictures.");
+    struct point pointer = {(area.pointer.x - middle.x) / scale,
+                            (area.pointer.y - middle.y) / scale};
+    t->pad_has_pointer = area.is_hovered;
+    if (area.is_hovered && t->pad_notches != 0)
+        pad_zoom(pad, pointer, exp2(t->pad_notches));
+    gallery_draw(&t->gallery, (struct exhibit){SUBJECT_PAD, "", pad->edition}, area.box);
+
+    struct point at = area.is_held ? pointer : pad_point_of(pad, scene->constant);
+    at = (struct point){CLAMP(at.x, -PAD_WIDTH / 2.0, PAD_WIDTH / 2.0),
+                        CLAMP(at.y, -PAD_HEIGHT / 2.0, PAD_HEIGHT / 2.0)};
+    if (area.is_held) {
+        struct decimal place[2] = {0};
+        view_place(pad->view, at, place);
+        char *re = decimal_write(place[0]), *im = decimal_write(place[1]);
+        send_line(t, "edit julia = %s,%s", re, im);
+        free(re);
+        free(im);
+        decimal_free(&place[0]);
+        decimal_free(&place[1]);
+    }
+    struct spot dot = {middle.x + scale * (float)at.x, middle.y + scale * (float)at.y};
+    ui_disc(dot, 0.36F * ui_em(), 0x000000ff);
+    ui_disc(dot, 0.25F * ui_em(), COLOUR_TEXT);
+    pad_buttons(pad, at);
 }
 
 static void step_compose(struct tools *t, const struct scene *scene)

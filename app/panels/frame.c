@@ -20,23 +20,21 @@ static const struct command *menu_compose(struct tools *t, const struct command 
     return command;
 }
 
-void menu_bar_compose(struct tools *t, struct box *room)
+void menu_bar_compose(struct tools *t, struct box box)
 {
-    float height = ui_menu_bar_begin(), width = 4.5F * ui_em();
-    if (height == 0)
+    float width = 4.5F * ui_em();
+    if (!ui_menu_bar_begin())
         return;
     for (const struct command *command = commands; *command->heading;)
         command = menu_compose(t, command);
     if (ui_room().x > width) {
-        ui_move_to(room->w - width - ui_gap());
+        ui_move_to(box.w - width - ui_gap());
         if (ui_button("Panel", width,
                       t->w->memory.arrangement.has_side ? BUTTON_CHOSEN_TAB : BUTTON_TAB))
             send_line(t, "side-panel");
         ui_tooltip("Show or hide the side panel (F9). Tab hides everything.");
     }
     ui_menu_bar_end();
-    room->y += height;
-    room->h -= height;
 }
 
 static char *describe_work(const struct workspace *w)
@@ -63,7 +61,8 @@ static char *describe_work(const struct workspace *w)
     char *zoom = floatexp_double(factor) < 1e6 || floatexp_double(factor) > 1e16
                      ? floatexp_write(factor, 3)
                      : text_format("%.2e", floatexp_double(factor));
-    char *text = text_format("Zoom %s    Iterations %lld%s    %s    %s", zoom,
+    char *text = text_format("%sZoom %s    Iterations %lld%s    %s    %s",
+                             workspace_is_locked(w) ? "Colours locked    " : "", zoom,
                              (long long)shown_limit(shown, scene),
                              given        ? ""
                              : too_costly ? " auto (] for more)"
@@ -86,16 +85,22 @@ static char *describe_centre(const struct scene *scene, int characters)
     return text;
 }
 
-void status_compose(struct tools *t, struct box *room)
+void status_compose(struct tools *t, struct box box)
 {
     const struct shown *shown = &t->w->shown;
     float em = ui_em();
-    room->h -= ui_row_height();
-    struct box box = {room->x, room->y + room->h, room->w, ui_row_height()};
     ui_sheet_begin("status", box, SHEET_TIGHT);
+    if (*t->w->gpu_trouble.text) {
+        struct area area = ui_area("gpu trouble", ui_measure("GPU!", 0).x + 1, em);
+        ui_print(area.box, "GPU!", COLOUR_BAD);
+        ui_tooltip(t->w->gpu_trouble.text);
+        if (area.is_clicked)
+            send_line(t, "panel view");
+        ui_same_line();
+    }
     char *work = describe_work(t->w);
     /* The room for the work is fixed, so that the coordinates keep still. */
-    float width = ui_room().x - 37 * em;
+    float width = ui_room().x - (workspace_is_locked(t->w) ? 45 : 37) * em;
     int characters = (int)(width / ui_measure("0", 0).x);
     if (characters >= 18) {
         char *centre = describe_centre(&t->w->navigator.location.scene, characters);
@@ -148,11 +153,13 @@ static void note_compose(struct tools *t, struct box *room, int *count, struct n
 }
 
 static void work_compose(struct tools *t, struct box *room, int *count, const char *title,
-                         const struct progress *progress, double since)
+                         const char *when, const struct progress *progress, double since)
 {
-    char *text = text_format("%s: %s", title, progress_describe(progress, since).text);
+    char *text = text_format("%s%s: %s", title, when, progress_describe(progress, since).text),
+         *command = text_format("stop %s", title);
     note_compose(t, room, count,
-                 (struct note){text, COLOUR_TEXT, "Cancel", "stop", progress->done});
+                 (struct note){text, COLOUR_TEXT, "Cancel", command, progress->done});
+    free(command);
     free(text);
 }
 
@@ -161,11 +168,11 @@ void notes_compose(struct tools *t, struct box room)
     const struct workspace *w = t->w;
     int count = 0;
     if (w->saver.pending_count)
-        work_compose(t, &room, &count, "Saving once it is finished", w->shown.progress,
+        work_compose(t, &room, &count, SAVING_TITLE, " once it is finished", w->shown.progress,
                      w->shown.requested);
     for (const struct task *task = w->tasks.first; task; task = task->next)
         if (task->kind->title)
-            work_compose(t, &room, &count, task->kind->title, &task->progress, task->began);
+            work_compose(t, &room, &count, task->kind->title, "", &task->progress, task->began);
     for (const struct notice *n = w->notices.each; n < w->notices.each + MAX_NOTICES; n++)
         if (n->until > 0)
             note_compose(t, &room, &count,

@@ -3,7 +3,7 @@
 #include <GL/glew.h>
 #include <stdlib.h>
 
-static void upload(unsigned *texture, const uint8_t *rgb)
+static void upload(unsigned *texture, const struct thumbnail *thumbnail)
 {
     if (!*texture)
         glGenTextures(1, texture);
@@ -11,8 +11,8 @@ static void upload(unsigned *texture, const uint8_t *rgb)
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_NEAREST);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, THUMBNAIL_WIDTH, THUMBNAIL_HEIGHT, 0, GL_RGB,
-                 GL_UNSIGNED_BYTE, rgb);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, thumbnail_width(thumbnail->subject),
+                 thumbnail_height(thumbnail->subject), 0, GL_RGB, GL_UNSIGNED_BYTE, thumbnail->rgb);
     glGenerateMipmap(GL_TEXTURE_2D);
 }
 
@@ -22,7 +22,7 @@ void gallery_draw(struct gallery *g, struct exhibit exhibit, struct box box)
         thumbnail_ask(g->thumbnails, exhibit.subject, exhibit.name, exhibit.edition);
     ptrdiff_t i = thumbnail - g->thumbnails->each;
     if (thumbnail->rgb && g->serials[i] != thumbnail->serial) {
-        upload(&g->textures[i], thumbnail->rgb);
+        upload(&g->textures[i], thumbnail);
         g->serials[i] = thumbnail->serial;
     }
     if (thumbnail->rgb)

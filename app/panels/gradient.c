@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-/* A gradient with more than the first is edited as the second. */
-enum { MOST_STOPS = 24, SIMPLE_STOPS = 10 };
+/* A gradient with more than the first is crowded, and a button offers to cut it to the second. */
+enum { MANY_STOPS = 24, SIMPLE_STOPS = 10 };
 
 static void send_palette(struct tools *t, const struct palette *palette)
 {
@@ -37,7 +37,7 @@ static void colormap_list(struct tools *t, const struct look *look)
 
 static float stop_x(struct box bar, const struct palette *palette, int stop)
 {
-    return bar.x + bar.w * (float)palette->places[stop];
+    return bar.x + bar.w * (float)palette_place(palette, stop);
 }
 
 /* -1 if none is near. */
@@ -62,7 +62,7 @@ static bool handle_stops(struct gradient_editor *e, struct area area, struct box
         return true;
     }
     if (area.is_pressed) {
-        bool adds = under < 0 && palette->count < MOST_STOPS;
+        bool adds = under < 0 && palette->count < PALETTE_MAX_COLOURS;
         e->stop = adds ? palette_add_stop(palette, blend, (area.pointer.x - bar.x) / bar.w) : under;
         e->has_stop = e->stop >= 0;
         e->grip = e->has_stop ? stop_x(bar, palette, e->stop) - area.pointer.x : 0;
@@ -78,11 +78,15 @@ static bool handle_stops(struct gradient_editor *e, struct area area, struct box
 static void draw_stops(const struct gradient_editor *e, struct box bar,
                        const struct palette *palette)
 {
-    float radius = 0.42F * ui_em();
-    for (int i = 0; i < palette->count; i++) {
+    const float full = 0.42F * ui_em(),
+                small = CLAMP(0.4F * bar.w / (float)palette->count, full / 4, full);
+    /* The chosen one comes again at the end, over its neighbours. */
+    for (int turn = 0; turn < palette->count + e->has_stop; turn++) {
+        int i = turn < palette->count ? turn : e->stop;
+        float radius = turn < palette->count ? small : full;
         const uint8_t *rgb = palette->colours[i];
-        struct spot at = {stop_x(bar, palette, i), bar.y + bar.h + 1.4F * radius};
-        uint32_t ring = e->has_stop && e->stop == i ? COLOUR_ACCENT : COLOUR_FAINT;
+        struct spot at = {stop_x(bar, palette, i), bar.y + bar.h + 1.4F * full};
+        uint32_t ring = turn < palette->count ? COLOUR_FAINT : COLOUR_ACCENT;
         ui_line((struct spot){at.x, bar.y + 0.75F * bar.h}, at, ring, radius / 4);
         ui_disc(at, 1.25F * radius, ring);
         ui_disc(at, radius, colour_of((double[]){rgb[0], rgb[1], rgb[2]}));
@@ -94,6 +98,7 @@ static bool edit_stop(struct gradient_editor *e, struct palette *palette)
 {
     ui_next_width(ui_room().x - 8 * ui_em());
     bool changed = ui_colour("picker", palette->colours[e->stop], true);
+    palette->is_built_in &= !changed;
     ui_same_line();
     ui_column_begin();
     if (ui_button("Delete stop", ui_room().x, BUTTON_PLAIN)) {
@@ -129,7 +134,6 @@ void gradient_compose(struct gradient_editor *e, struct tools *t)
     const struct look *look = &t->w->navigator.location.look;
     struct palette palette = look->palette;
     float em = ui_em();
-    palette_simplify(&palette, look->blend, palette.count > MOST_STOPS ? SIMPLE_STOPS : MOST_STOPS);
     e->has_stop &= e->stop < palette.count;
 
     struct area area = ui_area("gradient", ui_room().x, 3.1F * em);
@@ -140,12 +144,21 @@ void gradient_compose(struct gradient_editor *e, struct tools *t)
     draw_gradient(bar, changed ? &palette : &look->palette, look->blend);
     draw_stops(e, bar, &palette);
     changed |= e->has_stop && edit_stop(e, &palette);
+    if (palette.count > MANY_STOPS &&
+        ui_button("Simplify to ten stops", ui_room().x, BUTTON_PLAIN)) {
+        palette_simplify(&palette, look->blend, SIMPLE_STOPS);
+        e->has_stop = false;
+        changed = true;
+    }
     keep_row(e, t);
     colormap_list(t, look);
     control_for(t, "blend");
     control_for(t, "reverse");
     ui_same_line();
-    changed |= ui_check("Cyclic", &palette.cyclic);
+    if (ui_check("Cyclic", &palette.cyclic)) {
+        palette.is_built_in = false;
+        changed = true;
+    }
     ui_tooltip("Go on from its last colour to its first, and not back the way it came");
     if (changed)
         send_palette(t, &palette);

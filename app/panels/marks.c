@@ -13,14 +13,14 @@ static void describe(const struct trace *trace, char *text, size_t size)
         snprintf(text, size, "%s", trace->count == SAMPLE_OVERFLOW ? "overflows" : "not settled");
 }
 
-static void points_compose(const struct trace *trace, const struct scene *frame)
+static void points_compose(const struct trace *trace, const struct scene *frame, struct box picture)
 {
     struct affine axes = view_axes(frame), to_screen = affine_invert(&axes);
     double pixel = floatexp_double(view_pixel(frame));
     double re = decimal_double(frame->center[0]), im = decimal_double(frame->center[1]);
     float dot = ui_em() / 7;
-    to_screen.x = frame->width / 2.0;
-    to_screen.y = frame->height / 2.0;
+    to_screen.x = picture.x + frame->width / 2.0;
+    to_screen.y = picture.y + frame->height / 2.0;
     struct spot last = {0, 0};
     for (int i = 0; i < trace->length; i++) {
         struct point point =
@@ -36,7 +36,7 @@ static void points_compose(const struct trace *trace, const struct scene *frame)
     }
 }
 
-void orbit_compose(const struct workspace *w)
+void orbit_compose(const struct workspace *w, struct box picture)
 {
     const struct scene *scene = &w->navigator.location.scene;
     if (!w->tracer.is_on || !w->pointer.is_inside || !w->tracer.trace)
@@ -46,7 +46,7 @@ void orbit_compose(const struct workspace *w)
     bool apart = floatexp_double(scene->radius) < 0.01;
     if (apart)
         scene_go_home(frame);
-    points_compose(w->tracer.trace, frame);
+    points_compose(w->tracer.trace, frame, picture);
     scene_destroy(frame);
 
     char verdict[64], text[128];
@@ -54,9 +54,10 @@ void orbit_compose(const struct workspace *w)
     snprintf(text, sizeof text, " %s%s ", verdict,
              apart ? " (drawn at the home view's scale)" : "");
     float em = ui_em(), width = ui_measure(text, 0).x;
-    struct box box = {
-        fminf((float)(w->pointer.point.x + scene->width / 2.0) + em, (float)scene->width - width),
-        (float)(w->pointer.point.y + scene->height / 2.0) + em, width, 1.1F * em};
+    struct box box = {picture.x + fminf((float)(w->pointer.point.x + scene->width / 2.0) + em,
+                                        (float)scene->width - width),
+                      picture.y + (float)(w->pointer.point.y + scene->height / 2.0) + em, width,
+                      1.1F * em};
     ui_fill(box, COLOUR_GROUND);
     ui_print(box, text, COLOUR_TEXT);
 }

@@ -11,17 +11,16 @@
 
 #include <stdlib.h>
 
-#define SIDE_EMS 22.0F
 /* A new sheet takes a frame to appear, and a field two more to get the keyboard. */
 enum { SETTLING_FRAMES = 3 };
 
 struct panels {
     struct tools tools;
     struct surround surround;
-    struct box room;
     struct spot pointer;
-    bool has_moved; /* the pointer, since the last frame */
-    int scroll;     /* of the page or the list, by keys since then */
+    bool has_moved;    /* the pointer, since the last frame */
+    bool is_scrolling; /* by the wheel, since it last moved */
+    int scroll;        /* of the page or the list, by keys since then */
 
     struct gradient_editor gradient;
     struct places_state places;
@@ -58,19 +57,12 @@ struct surround *panels_surround(struct panels *p)
     return &p->surround;
 }
 
-struct box panels_room(const struct panels *p)
-{
-    return p->room;
-}
-
-static void side_compose(struct panels *p, struct box *room)
+static void side_compose(struct panels *p, struct box box)
 {
     struct tools *t = &p->tools;
     enum tab chosen = t->w->memory.arrangement.tab;
-    float width = fminf(floorf(SIDE_EMS * ui_em()), room->w);
-    room->w -= width;
-    ui_sheet_begin("side", (struct box){room->x + room->w, room->y, width, room->h}, 0);
-    width = share_of_row(TAB_COUNT);
+    ui_sheet_begin("side", box, 0);
+    float width = share_of_row(TAB_COUNT);
     for (enum tab tab = 0; tab < TAB_COUNT; tab++) {
         if (tab)
             ui_same_line();
@@ -94,24 +86,24 @@ static void side_compose(struct panels *p, struct box *room)
 }
 
 /* Returns the item of the workspace's menu that was clicked, or -1. */
-static int compose(struct panels *p, struct box room)
+static int compose(struct panels *p)
 {
     struct tools *t = &p->tools;
     const struct workspace *w = t->w;
-    orbit_compose(w);
+    /* A command of the last frame may have shown or hidden a panel. */
+    const struct layout l =
+        layout_of_window(w, p->surround.scale, p->surround.layout.width, p->surround.layout.height);
+    orbit_compose(w, p->surround.layout.picture);
     outline_compose(p->surround.inset);
     outline_compose(p->surround.drag);
-    /* A tiny window is all picture. */
-    bool is_bare = w->memory.arrangement.is_bare || room.h < 5 * ui_row_height();
-    if (!is_bare)
-        menu_bar_compose(t, &room);
-    if (!is_bare && !w->hides_status)
-        status_compose(t, &room);
-    struct box whole = room;
-    if (!is_bare && w->memory.arrangement.has_side)
-        side_compose(p, &room);
-    p->room = room;
-    room = room.w < 24 * ui_em() ? whole : room;
+    if (l.menu_bar.h > 0)
+        menu_bar_compose(t, l.menu_bar);
+    if (l.status.h > 0)
+        status_compose(t, l.status);
+    if (l.side.w > 0)
+        side_compose(p, l.side);
+    struct box whole = {0, l.picture.y, (float)l.width, l.picture.h};
+    struct box room = l.picture.w < 24 * ui_em() ? whole : l.picture;
     if (w->bar.text)
         line_compose(&p->line, t, &room);
     if (w->page)
@@ -127,14 +119,14 @@ static int compose(struct panels *p, struct box room)
 static bool run_frame(struct panels *p)
 {
     struct tools *t = &p->tools;
-    const struct scene *scene = &t->w->navigator.location.scene;
-    toolkit_begin(scene->width, scene->height, p->surround.scale);
+    toolkit_begin(p->surround.layout.width, p->surround.layout.height, p->surround.scale);
     thumbnails_begin_round(&t->w->thumbnails);
-    t->w->estimator.is_wanted = false;
-    int picked = compose(p, (struct box){0, 0, (float)scene->width, (float)scene->height});
+    t->w->estimator.is_wanted = t->pad_has_pointer = false;
+    int picked = compose(p);
     toolkit_end();
     p->has_moved = false;
     p->scroll = 0;
+    t->pad_notches = 0;
 
     bool sent = t->sent_count || picked >= 0;
     navigator_hold(&t->w->navigator, toolkit_is_held());
@@ -173,6 +165,7 @@ bool panels_move(struct panels *p, struct spot pointer, bool is_inside)
     toolkit_pointer(pointer.x, pointer.y, is_inside);
     p->pointer = pointer;
     p->has_moved = true;
+    p->is_scrolling = false;
     return toolkit_wants_pointer();
 }
 
@@ -196,11 +189,18 @@ bool panels_wheel(struct panels *p, float notches)
         run_frame(p);
     /* A notice does not scroll, so it lets the wheel through. */
     const struct workspace *w = p->tools.w;
-    bool is_over_room = p->pointer.x < p->room.x + p->room.w && p->pointer.y >= p->room.y;
+    const struct box room = p->surround.layout.picture;
+    bool is_over_room =
+        p->pointer.x < room.x + room.w && p->pointer.y >= room.y && p->pointer.y < room.y + room.h;
     bool has_page = w->page || w->menu.kind || w->chooser.is_plain || toolkit_has_popup();
     if (!toolkit_wants_pointer() || (is_over_room && !has_page))
         return false;
-    toolkit_wheel(notches);
+    /* A pad that scrolling brings under the pointer does not stop it. */
+    p->is_scrolling |= !p->tools.pad_has_pointer;
+    if (!p->is_scrolling)
+        p->tools.pad_notches = notches;
+    else
+        toolkit_wheel(notches);
     run_frame(p);
     return true;
 }
@@ -239,6 +239,16 @@ static void type_key(struct panels *p, SDL_Keycode key, int modifiers)
     settle(p);
 }
 
+/* Returns whether the gradient editor's was in sight. */
+static bool close_picker(struct panels *p)
+{
+    const struct workspace *w = p->tools.w;
+    bool is_open = p->gradient.has_stop && p->surround.layout.side.w > 0 &&
+                   w->memory.arrangement.tab == TAB_COLOUR && !w->page && !w->menu.kind;
+    p->gradient.has_stop &= !is_open;
+    return is_open;
+}
+
 bool panels_key(struct panels *p, SDL_Keycode key, int modifiers)
 {
     struct workspace *w = p->tools.w;
@@ -252,7 +262,7 @@ bool panels_key(struct panels *p, SDL_Keycode key, int modifiers)
     } else if (w->menu.count && key == SDLK_RETURN && w->menu.chosen >= 0) {
         command_pick(w, w->menu.chosen);
     } else {
-        return key == SDLK_ESCAPE && toolkit_close_popups();
+        return key == SDLK_ESCAPE && (toolkit_close_popups() || close_picker(p));
     }
     return true;
 }

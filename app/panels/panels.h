@@ -1,8 +1,8 @@
-/* Everything that is drawn over the picture. It reads the workspace, and sends it commands. */
+/* Everything that is drawn around and over the picture. It reads the workspace, and sends it
+ * commands. */
 #pragma once
 
-#include "app/panels/ui.h"
-#include "app/workspace/workspace.h"
+#include "app/panels/layout.h"
 
 #include <SDL_keycode.h>
 
@@ -10,7 +10,8 @@ struct panels;
 
 /* What the window has to be shown with them. */
 struct surround {
-    float scale;            /* of text and controls */
+    float scale; /* of text and controls */
+    struct layout layout;
     struct box inset, drag; /* to outline; or empty */
 };
 
@@ -18,8 +19,6 @@ struct surround {
 struct panels *panels_create(struct workspace *w, struct error *error);
 void panels_destroy(struct panels *p);
 struct surround *panels_surround(struct panels *p);
-/* The part of the window where the picture shows. */
-struct box panels_room(const struct panels *p);
 
 /* Lays out a frame, for toolkit_draw. */
 void panels_compose(struct panels *p);

@@ -18,7 +18,7 @@
 namespace
 {
 
-constexpr float FONT_PIXELS = 15;
+constexpr float FONT_PIXELS = 15, ROW_PADDING = 4;
 
 float present_scale;
 
@@ -113,7 +113,7 @@ void set_scale(float scale)
     ImGuiStyle style;
     set_colours(style);
     style.WindowPadding = {12, 10};
-    style.FramePadding = {8, 4};
+    style.FramePadding = {8, ROW_PADDING};
     style.ItemSpacing = {8, 6};
     style.WindowBorderSize = 0;
     style.WindowMinSize = {4, 4};
@@ -127,9 +127,8 @@ void set_scale(float scale)
     ImGui_ImplOpenGL3_DestroyDeviceObjects();
     ImGui::GetIO().Fonts->Clear();
     FcConfig *config = FcInitLoadConfigAndFonts();
-    add_font(config, "DejaVu Sans,sans-serif:fontformat=TrueType", std::round(FONT_PIXELS * scale));
-    add_font(config, "DejaVu Sans Mono,monospace:fontformat=TrueType",
-             std::round(FONT_PIXELS * scale));
+    add_font(config, "DejaVu Sans,sans-serif:fontformat=TrueType", toolkit_em(scale));
+    add_font(config, "DejaVu Sans Mono,monospace:fontformat=TrueType", toolkit_em(scale));
     FcConfigDestroy(config);
     present_scale = scale;
 }
@@ -210,9 +209,14 @@ void toolkit_wheel(float notches)
 
 void toolkit_key(SDL_Keycode key, int modifiers, bool is_down)
 {
+#if IMGUI_VERSION_NUM < 18900
+    const ImGuiKey control = ImGuiKey_ModCtrl, shift = ImGuiKey_ModShift;
+#else
+    const ImGuiKey control = ImGuiMod_Ctrl, shift = ImGuiMod_Shift;
+#endif
     ImGuiIO &io = ImGui::GetIO();
-    io.AddKeyEvent(ImGuiMod_Ctrl, is_down && modifiers & KMOD_CTRL);
-    io.AddKeyEvent(ImGuiMod_Shift, is_down && modifiers & KMOD_SHIFT);
+    io.AddKeyEvent(control, is_down && modifiers & KMOD_CTRL);
+    io.AddKeyEvent(shift, is_down && modifiers & KMOD_SHIFT);
     for (const key_name &name : keys)
         io.AddKeyEvent(name.imgui, is_down && name.sdl == key);
 }
@@ -221,6 +225,16 @@ void toolkit_key(SDL_Keycode key, int modifiers, bool is_down)
 void toolkit_text(const char *text)
 {
     ImGui::GetIO().AddInputCharactersUTF8(text);
+}
+
+float toolkit_em(float scale)
+{
+    return std::round(FONT_PIXELS * scale);
+}
+
+float toolkit_row_height(float scale)
+{
+    return toolkit_em(scale) + 2 * std::floor(ROW_PADDING * scale);
 }
 
 void toolkit_begin(int width, int height, float scale)

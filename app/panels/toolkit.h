@@ -20,7 +20,9 @@ void toolkit_wheel(float notches);
 void toolkit_key(SDL_Keycode key, int modifiers, bool is_down);
 void toolkit_text(const char *text);
 
-/* `scale` is of everything that it draws. */
+/* `scale` is of everything that it draws. These two are ui_em and ui_row_height at that scale. */
+float toolkit_em(float scale);
+float toolkit_row_height(float scale);
 void toolkit_begin(int width, int height, float scale);
 void toolkit_end(void);
 /* The last frame. */

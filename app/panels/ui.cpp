@@ -52,6 +52,16 @@ bool made(const char *name, bool result)
     return result;
 }
 
+void focus_next_widget()
+{
+    ImGui::SetKeyboardFocusHere();
+#if IMGUI_VERSION_NUM >= 19000 && IMGUI_VERSION_NUM < 19020
+    /* Version 1.90.1 gives the keyboard only to a widget of the sheet that last had it:
+     * https://github.com/ocornut/imgui/issues/7226 */
+    ImGui::GetCurrentContext()->NavFocusScopeId = ImGui::GetCurrentContext()->CurrentFocusScopeId;
+#endif
+}
+
 /* The field that has the keyboard. */
 struct {
     ImGuiID id;
@@ -175,9 +185,9 @@ void ui_scroll_to(float y)
     ImGui::SetScrollY(ImMax(y - ImGui::GetWindowHeight() / 2, 0.0F));
 }
 
-float ui_menu_bar_begin(void)
+bool ui_menu_bar_begin(void)
 {
-    return ImGui::BeginMainMenuBar() ? ImGui::GetWindowHeight() : 0;
+    return ImGui::BeginMainMenuBar();
 }
 
 void ui_menu_bar_end(void)
@@ -407,7 +417,7 @@ typing ui_field(field f)
     bool is_idle = !ImGui::IsAnyMouseDown() && !ImGui::IsAnyItemActive() &&
                    ImGui::GetCurrentContext()->OpenPopupStack.empty();
     if (f.flags & FIELD_FOCUS || (f.flags & FIELD_KEEP_FOCUS && !was_active && is_idle))
-        ImGui::SetKeyboardFocusHere();
+        focus_next_widget();
     field_call call = {&f, was_active ? &editing.text : &shown, !was_active};
     ImGuiInputTextFlags flags =
         ImGuiInputTextFlags_CallbackResize | ImGuiInputTextFlags_CallbackAlways |

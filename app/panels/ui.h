@@ -52,7 +52,7 @@ void ui_scroll_by(float pixels);
 void ui_scroll_to(float y);
 
 /* A menu's items, and its end, come only if it is open; and so for a list that drops down. */
-float ui_menu_bar_begin(void); /* returns its height */
+bool ui_menu_bar_begin(void);
 void ui_menu_bar_end(void);
 bool ui_menu_begin(const char *label);
 void ui_menu_end(void);

@@ -87,5 +87,13 @@ void view_compose(struct tools *t)
                         setting_find("backend", FOR_WINDOW)->choices[w->options.backend]);
         ui_label("In use", NULL);
         ui_paragraph(w->shown.snapshot->backend, COLOUR_TEXT);
+        if (*w->gpu_trouble.text)
+            ui_paragraph(w->gpu_trouble.text, COLOUR_BAD);
+        else if (w->options.backend == BACKEND_CPU)
+            ui_paragraph("No GPU is used while the backend is cpu.", COLOUR_FAINT);
+        else if (!strchr(w->shown.snapshot->backend, '+'))
+            ui_paragraph("Any GPU joins in once a view takes a while, and is let go when it is "
+                         "idle or slower than the CPU.",
+                         COLOUR_FAINT);
     }
 }

@@ -21,18 +21,11 @@ static bool start_video(struct error *error)
            FAIL(error, "there is no display" WITHOUT_WINDOW);
 }
 
-bool screen_open(struct screen *screen, int width, int height, struct error *error)
+bool screen_open(struct screen *screen, struct error *error)
 {
     *screen = (struct screen){0};
     if (!start_video(error))
         return false;
-    SDL_Rect room;
-    if (MAX(width, height) > LARGEST_WINDOW && !SDL_GetDisplayUsableBounds(0, &room)) {
-        double scale = fmin(1, fmin((double)room.w / width, (double)room.h / height));
-        width = MAX((int)(width * scale), 1);
-        height = MAX((int)(height * scale), 1);
-    }
-
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_MAJOR_VERSION, 3);
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_MINOR_VERSION, 3);
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_PROFILE_MASK, SDL_GL_CONTEXT_PROFILE_CORE);
@@ -40,10 +33,27 @@ bool screen_open(struct screen *screen, int width, int height, struct error *err
     SDL_GL_SetAttribute(SDL_GL_GREEN_SIZE, 8);
     SDL_GL_SetAttribute(SDL_GL_BLUE_SIZE, 8);
     SDL_GL_SetAttribute(SDL_GL_DEPTH_SIZE, 0);
-    screen->window =
-        SDL_CreateWindow("Fringe", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, width, height,
-                         SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
+    screen->window = SDL_CreateWindow(
+        "Fringe", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, 640, 480,
+        SDL_WINDOW_HIDDEN | SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
     return screen_connect(screen, error);
+}
+
+SDL_Rect screen_room(const struct screen *screen)
+{
+    SDL_Rect room = {0, 0, LARGEST_WINDOW, LARGEST_WINDOW};
+    SDL_GetDisplayUsableBounds(MAX(SDL_GetWindowDisplayIndex(screen->window), 0), &room);
+    return room;
+}
+
+void screen_show(struct screen *screen, int width, int height)
+{
+    SDL_Rect room = screen_room(screen);
+    SDL_SetWindowSize(screen->window, width, height);
+    /* If it is too large, it is the menus that must be in sight. */
+    SDL_SetWindowPosition(screen->window, room.x + MAX(room.w - width, 0) / 2,
+                          room.y + MAX(room.h - height, 0) / 2);
+    SDL_ShowWindow(screen->window);
 }
 
 bool screen_connect(struct screen *screen, struct error *error)

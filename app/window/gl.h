@@ -14,8 +14,12 @@ struct screen {
     SDL_GLContext context;
 };
 
-/* The error points to `fringe render`. */
-bool screen_open(struct screen *screen, int width, int height, struct error *error);
+/* The window is hidden until screen_show. The error points to `fringe render`. */
+bool screen_open(struct screen *screen, struct error *error);
+/* The part of its display that windows may use. This and the size below are in the desktop's units.
+ */
+SDL_Rect screen_room(const struct screen *screen);
+void screen_show(struct screen *screen, int width, int height);
 /* The part of screen_open that makes the context. */
 bool screen_connect(struct screen *screen, struct error *error);
 void screen_close(struct screen *screen);

@@ -1,6 +1,7 @@
 #include "app/window/input.h"
 
 #include "app/panels/toolkit.h"
+#include "app/window/keyboard.h"
 #include "app/workspace/dispatch.h"
 
 #define WHEEL_DOUBLINGS 0.5       /* to a notch */
@@ -11,8 +12,9 @@ enum { SMALLEST_BOX = 4, CLICK_ZOOM = 4 };
 /* A pixel's centre. */
 static struct point point_at(const struct input *input, SDL_Point pixel)
 {
-    const struct scene *scene = &input->w->navigator.location.scene;
-    return (struct point){pixel.x + 0.5 - scene->width / 2.0, pixel.y + 0.5 - scene->height / 2.0};
+    const struct box picture = panels_surround(input->panels)->layout.picture;
+    return (struct point){pixel.x + 0.5 - picture.x - picture.w / 2.0,
+                          pixel.y + 0.5 - picture.y - picture.h / 2.0};
 }
 
 void input_report(const struct input *input)
@@ -141,7 +143,8 @@ static bool is_modifier(SDL_Keycode key)
 
 static void on_key(struct input *input, const SDL_KeyboardEvent *event)
 {
-    SDL_Keycode key = event->keysym.sym == SDLK_KP_ENTER ? SDLK_RETURN : event->keysym.sym;
+    SDL_Keycode key =
+        event->keysym.sym == SDLK_KP_ENTER ? SDLK_RETURN : keyboard_latin_key(&event->keysym);
     int modifiers = event->keysym.mod;
     bool control = modifiers & KMOD_CTRL, shift = modifiers & KMOD_SHIFT,
          quits = control && key == SDLK_q;
@@ -163,6 +166,11 @@ static void on_key(struct input *input, const SDL_KeyboardEvent *event)
         snprintf(name, sizeof name, "%s%s%s", control ? "Ctrl+" : "",
                  shift && (!control || key == SDLK_z) ? "Shift+" : "", SDL_GetKeyName(key));
         command_run_key(input->w, name);
+    } else if (key != event->keysym.sym && !input->skips_text &&
+               !(modifiers & (KMOD_ALT | KMOD_GUI))) {
+        /* But this key's text is of another script. */
+        input->skips_text = true;
+        command_run_key(input->w, (char[]){(char)(shift ? SDL_toupper(key) : key), '\0'});
     }
 }
 
@@ -209,7 +217,7 @@ bool input_handle(struct input *input, const SDL_Event *event)
         if (event->type == SDL_KEYDOWN)
             on_key(input, &event->key);
         else
-            input->flies_by_key &= event->key.keysym.sym != SDLK_z;
+            input->flies_by_key &= keyboard_latin_key(&event->key.keysym) != SDLK_z;
         break;
     case SDL_TEXTINPUT:
         on_text(input, event->text.text);

@@ -10,7 +10,8 @@ struct box inset_box(const struct workspace *w, struct box room, float scale)
     return (struct box){room.x + room.w - margin - width, room.y + margin, width, height};
 }
 
-void inset_update(struct pane *pane, const struct workspace *w, struct box box)
+static void ask_for_set(struct pane *pane, const struct workspace *w, const struct look *look,
+                        struct box box)
 {
     if (box.w == 0 || (!w->pointer.is_inside && pane->view))
         return;
@@ -28,10 +29,19 @@ void inset_update(struct pane *pane, const struct workspace *w, struct box box)
     julia.scene.width = (int)box.w;
     julia.scene.height = (int)box.h;
     julia.scene.iterations = 1024; /* a glimpse must be quick, wherever the pointer is */
+    julia.look = *look;
     julia.sampling = (struct sampling){1};
     scene_go_home(&julia.scene);
     pane_show(pane, &julia, MOTION_JUMP, (struct point){0, 0});
     location_free(&julia);
+}
+
+bool inset_update(struct pane *pane, const struct workspace *w, struct box box, double seconds)
+{
+    struct look look = w->navigator.location.look;
+    look.lock = (struct tone_lock){0}; /* which is another fractal's */
+    ask_for_set(pane, w, &look, box);
+    return pane->explorer && pane_update(pane, &look, seconds);
 }
 
 void inset_draw(struct pane *pane, struct painter *painter, struct box box, int height)

@@ -2,6 +2,7 @@
 
 #include "app/panels/toolkit.h"
 #include "app/window/inset.h"
+#include "app/window/scale.h"
 #include "app/workspace/dispatch.h"
 
 #define SHORTEST_FRAME 0.004 /* where there is no vertical sync to wait for */
@@ -23,17 +24,24 @@ static void attach(void *context, struct engine *engine)
     pane_attach(&((struct window *)context)->pane, explorer_create(engine, wake, context));
 }
 
+/* Of the window whose picture has this many pixels, in the desktop's units. */
+static SDL_Point size_around(const struct window *window, int width, int height)
+{
+    struct layout layout = layout_around_picture(window->workspace, window->scale, width, height);
+    return (SDL_Point){(int)ceil(layout.width / window->input.pixel_ratio),
+                       (int)ceil(layout.height / window->input.pixel_ratio)};
+}
+
 static void resize(void *context, int width, int height)
 {
     struct window *window = context;
-    double ratio = window->input.pixel_ratio;
+    SDL_Point size = size_around(window, width, height);
     if (MAX(width, height) > LARGEST_WINDOW)
         notices_say(&window->workspace->notices,
                     "size: the window accepts up to %d a side; export takes any size",
                     LARGEST_WINDOW);
     else
-        SDL_SetWindowSize(window->screen.window, (int)ceil(width / ratio),
-                          (int)ceil(height / ratio));
+        SDL_SetWindowSize(window->screen.window, size.x, size.y);
 }
 
 static void full_screen(void *context, bool toggle)
@@ -55,19 +63,31 @@ static char *paste(void)
     return text;
 }
 
+static struct layout layout_of(const struct window *window)
+{
+    return layout_of_window(window->workspace, window->scale, window->width, window->height);
+}
+
 /* Shows any change of the location, and tells the workspace how the picture stands. */
 static void synchronise(struct window *window)
 {
     struct workspace *w = window->workspace;
     struct navigator *navigator = &w->navigator;
     const struct scene *scene = &navigator->location.scene, *before = window->pane.view;
+    struct layout layout = layout_of(window);
+    if (scene->width != (int)layout.picture.w || scene->height != (int)layout.picture.h)
+        navigator_resize(navigator, (int)layout.picture.w, (int)layout.picture.h);
+    if (window->panels) {
+        panels_surround(window->panels)->layout = layout;
+        panels_surround(window->panels)->scale = window->scale;
+    }
     if (!before || !scene_same_fractal(before, scene)) {
         char title[64];
         snprintf(title, sizeof title, "Fringe - %s%s", formulas[scene->formula].title,
                  scene->julia ? " Julia set" : "");
         SDL_SetWindowTitle(window->screen.window, title);
     }
-    if (w->shown.version != navigator->version) {
+    if (!before || w->shown.version != navigator->version) {
         pane_show(&window->pane, &navigator->location, navigator->motion,
                   flight_is_moving(&w->flight) ? w->flight.about : w->pointer.point);
         navigator->motion = MOTION_FLY;
@@ -77,38 +97,68 @@ static void synchronise(struct window *window)
     w->shown.version = navigator->version;
 }
 
-static void fit(struct window *window)
+static void measure(struct window *window)
 {
-    int width, height, units;
-    SDL_GL_GetDrawableSize(window->screen.window, &width, &height);
+    int units;
+    SDL_GL_GetDrawableSize(window->screen.window, &window->width, &window->height);
     SDL_GetWindowSize(window->screen.window, &units, NULL);
-    window->input.pixel_ratio = (double)MAX(width, 1) / MAX(units, 1);
-    navigator_resize(&window->workspace->navigator, width, height);
-    synchronise(window);
+    window->input.pixel_ratio = (double)MAX(window->width, 1) / MAX(units, 1);
+    window->scale = scale_of_desktop(window->screen.window, window->input.pixel_ratio);
 }
 
-static float scale_of(const struct window *window)
+/* The window's first size, in the desktop's units. The side panel is left closed where it would
+ * dwarf the picture, or would not fit beside one that must keep its size. */
+static SDL_Point first_size(struct window *window, const struct location *location)
 {
-    /* X11 has no scale of its own: desktops set one of these. */
-    float dpi = 0;
-    const char *desktop = getenv("GDK_SCALE");
-    SDL_GetDisplayDPI(MAX(SDL_GetWindowDisplayIndex(window->screen.window), 0), NULL, &dpi, NULL);
-    double scale = desktop ? strtod(desktop, NULL) : dpi > 130 ? roundf(dpi / 24) / 4 : 1;
-    return (float)(window->input.pixel_ratio > 1 ? window->input.pixel_ratio
-                   : scale >= 1                  ? fmin(scale, 4)
-                                                 : 1);
+    struct memory *memory = &window->workspace->memory;
+    const SDL_Rect room = screen_room(&window->screen);
+    const bool is_given = location->given & GIVEN_SIZE;
+    if (!is_given && memory->arrangement.width && memory->arrangement.height)
+        return (SDL_Point){memory->arrangement.width, memory->arrangement.height};
+    double factor = is_given ? 1 : window->scale;
+    if (MAX(location->scene.width, location->scene.height) > LARGEST_WINDOW) {
+        SDL_Point panels = size_around(window, LARGEST_WINDOW, LARGEST_WINDOW);
+        double across = room.w + LARGEST_WINDOW / window->input.pixel_ratio - panels.x,
+               down = room.h + LARGEST_WINDOW / window->input.pixel_ratio - panels.y;
+        factor = window->input.pixel_ratio *
+                 fmin(across / location->scene.width, down / location->scene.height);
+    }
+    int width = MAX((int)(location->scene.width * factor), 1),
+        height = MAX((int)(location->scene.height * factor), 1);
+    SDL_Point size = size_around(window, width, height);
+    if (!is_given)
+        return (SDL_Point){MIN(size.x, room.w), MIN(size.y, room.h)};
+    if (size.x > room.w)
+        memory_close_side(memory);
+    return size_around(window, width, height);
+}
+
+static void show(struct window *window, const struct location *location)
+{
+    struct memory *memory = &window->workspace->memory;
+    measure(window);
+    SDL_Point size = first_size(window, location);
+    double width =
+        location->given & GIVEN_SIZE ? location->scene.width : size.x * window->input.pixel_ratio;
+    if (width < LEAST_WIDTH_FOR_SIDE * window->scale) {
+        memory_close_side(memory);
+        size = first_size(window, location);
+    }
+    window->first_size = size;
+    screen_show(&window->screen, size.x, size.y);
 }
 
 bool window_connect(struct window *window, struct error *error)
 {
     if (!workspace_set_options(window->workspace, &window->workspace->options, error))
         return false;
-    fit(window); /* the first picture is computed while the shaders compile */
+    measure(window);
+    synchronise(window); /* the first picture is computed while the shaders compile */
     if (!(window->painter = painter_create(error)) ||
         !(window->panels = panels_create(window->workspace, error)))
         return false;
     window->input.panels = window->panels;
-    panels_surround(window->panels)->scale = scale_of(window);
+    synchronise(window);
     window_arrange(window);
     return true;
 }
@@ -118,6 +168,7 @@ void window_disconnect(struct window *window)
     pane_free(&window->inset);
     pane_free(&window->pane);
     panels_destroy(window->panels);
+    window->panels = NULL;
     painter_destroy(window->painter);
 }
 
@@ -131,22 +182,23 @@ struct window *window_open(const struct location *location, const struct options
     w->options = *options;
     if (options->screenshot_dir)
         saver_set_folder(&w->saver, options->screenshot_dir);
-    bool recalls = !(location->given & GIVEN_SIZE) && arrangement->width && arrangement->height;
-    bool opened = screen_open(&window->screen, recalls ? arrangement->width : location->scene.width,
-                              recalls ? arrangement->height : location->scene.height, error);
+    w->wants_lock = options->lock_colours;
+    bool opened = screen_open(&window->screen, error);
     window->wake_event = SDL_RegisterEvents(1);
+    if (opened)
+        show(window, location);
     if (!opened || !window_connect(window, error)) {
         window_close(window);
         return NULL;
     }
-    if ((float)w->navigator.location.scene.width < LEAST_WIDTH_FOR_SIDE * scale_of(window))
-        memory_close_side(&w->memory);
     window->pace.last_update = clock_seconds();
     SDL_StartTextInput();
     notices_say(&w->notices, "Drag to move, scroll to zoom, or press g to be flown. %s%s.",
                 arrangement->is_bare ? "Tab shows the panels" : "F1 shows help",
                 w->memory.last_view.rest ? ", and r resumes your last view" : "");
     w->notices.each->until += 3;
+    if (location->look.lock.limit && !w->wants_lock)
+        notices_say(&w->notices, LOCKED_NOTICE);
     return window;
 }
 
@@ -164,15 +216,16 @@ static void on_window(struct window *window, const SDL_WindowEvent *event)
 {
     struct arrangement *arrangement = &window->workspace->memory.arrangement;
     Uint32 flags = SDL_GetWindowFlags(window->screen.window);
-    if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED && !(flags & SDL_WINDOW_FULLSCREEN)) {
+    bool is_first = event->data1 == window->first_size.x && event->data2 == window->first_size.y;
+    if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED && !(flags & SDL_WINDOW_FULLSCREEN) &&
+        !is_first) {
+        window->first_size = (SDL_Point){0};
         arrangement->width = event->data1;
         arrangement->height = event->data2;
     }
     if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED ||
-        event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED) {
-        fit(window);
-        panels_surround(window->panels)->scale = scale_of(window);
-    }
+        event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED)
+        measure(window);
     window->pace.hidden = flags & (SDL_WINDOW_MINIMIZED | SDL_WINDOW_HIDDEN);
 }
 
@@ -186,8 +239,7 @@ void window_handle(struct window *window, const SDL_Event *event)
 
 static struct box inset_of(const struct window *window)
 {
-    return inset_box(window->workspace, panels_room(window->panels),
-                     panels_surround(window->panels)->scale);
+    return inset_box(window->workspace, layout_of(window).picture, window->scale);
 }
 
 void window_update(struct window *window)
@@ -210,9 +262,7 @@ void window_update(struct window *window)
     pace->dirty |= workspace_update(w, seconds);
     command_take_answer(w);
     synchronise(window);
-    inset_update(&window->inset, w, inset_of(window));
-    if (window->inset.explorer)
-        pace->stale |= pane_update(&window->inset, &w->navigator.location.look, seconds);
+    pace->stale |= inset_update(&window->inset, w, inset_of(window), seconds);
     pace->animating = pane_is_moving(&window->pane) || workspace_is_animated(w);
 }
 
@@ -232,23 +282,32 @@ void window_arrange(struct window *window)
     if (surround->inset.w > 0 && window->inset.view)
         pane_arrange(&window->inset);
     panels_compose(window->panels);
-    if (version != window->workspace->navigator.version) /* a control is being dragged */
+    /* A control may have changed the location, or shown or hidden a panel. */
+    struct box picture = layout_of(window).picture;
+    if (version != window->workspace->navigator.version ||
+        picture.w != surround->layout.picture.w || picture.h != surround->layout.picture.h)
         wake(window);
+}
+
+void window_draw_picture(struct window *window)
+{
+    struct box picture = panels_surround(window->panels)->layout.picture;
+    glViewport((int)picture.x, window->height - (int)(picture.y + picture.h), (int)picture.w,
+               (int)picture.h);
+    pane_draw(&window->pane, window->painter);
 }
 
 void window_present(struct window *window)
 {
-    const struct scene *scene = &window->workspace->navigator.location.scene;
     struct box box = panels_surround(window->panels)->inset;
     bool inset = box.w > 0 && window->inset.view;
     pane_colour(&window->pane, window->painter);
     if (inset)
         pane_colour(&window->inset, window->painter);
-    glViewport(0, 0, scene->width, scene->height);
-    pane_draw(&window->pane, window->painter);
+    window_draw_picture(window);
     if (inset)
-        inset_draw(&window->inset, window->painter, box, scene->height);
-    glViewport(0, 0, scene->width, scene->height);
+        inset_draw(&window->inset, window->painter, box, window->height);
+    glViewport(0, 0, window->width, window->height);
     toolkit_draw();
     SDL_GL_SwapWindow(window->screen.window);
     window->pace.dirty = window->pace.stale = false;

@@ -12,6 +12,9 @@ struct window {
     struct input input;
     struct painter *painter;
     struct pane pane, inset;
+    int width, height;    /* in pixels */
+    SDL_Point first_size; /* which was not the user's choice, so is not remembered */
+    float scale;          /* of text and controls */
 
     Uint32 wake_event;
     atomic_bool woken;
@@ -22,7 +25,8 @@ struct window {
     } pace;
 };
 
-/* Unless the location was given a size, it takes the one that the user last left it at. */
+/* If the location was given a size, the picture has that. Otherwise the window takes the one that
+ * the user last left it at. */
 struct window *window_open(const struct location *location, const struct options *options,
                            struct error *error);
 /* Abandons any pictures that are being saved. */
@@ -34,6 +38,8 @@ void window_update(struct window *window);
 void window_upload(struct window *window);
 void window_arrange(struct window *window);
 void window_present(struct window *window);
+/* Draws the picture alone, in its place. */
+void window_draw_picture(struct window *window);
 /* Makes what needs an OpenGL context, and ends it. */
 bool window_connect(struct window *window, struct error *error);
 void window_disconnect(struct window *window);

@@ -87,6 +87,15 @@ COMMAND(adjust_mapping)
     step_choice(w, "mapping", (int)(mapping == MAPPING_HISTOGRAM ? MAPPING_FIXED : mapping));
 }
 
+COMMAND(adjust_lock)
+{
+    w->wants_lock = !workspace_is_locked(w);
+    if (w->wants_lock)
+        return;
+    set(w, "tone", "auto");
+    notices_say(&w->notices, "Colours: they follow the view");
+}
+
 COMMAND(adjust_colouring)
 {
     step_choice(w, "colouring", (int)w->navigator.location.look.colouring);

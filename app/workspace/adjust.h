@@ -11,6 +11,7 @@ COMMAND(adjust_random_colormap);
 COMMAND(adjust_keep_colormap);
 COMMAND(adjust_look);
 COMMAND(adjust_mapping);
+COMMAND(adjust_lock);
 COMMAND(adjust_colouring);
 COMMAND(adjust_shading);
 COMMAND(adjust_density);

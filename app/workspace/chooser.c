@@ -18,17 +18,6 @@ static void listing_free(struct listing *listing)
     *listing = (struct listing){0};
 }
 
-static bool has_extension(const char *name, const char *extensions)
-{
-    char *words = text_format("%s", extensions), *rest = words;
-    const char *word;
-    while ((word = text_word(&rest)) && !text_ends_with(name, word))
-        continue;
-    bool has = word;
-    free(words);
-    return has;
-}
-
 static int compare_names(const void *first, const void *second)
 {
     const char *a = *(char *const *)first, *b = *(char *const *)second;
@@ -52,7 +41,7 @@ static void list_folder(struct listing *listing, const char *path, const char *e
     }
     for (const struct dirent *file; !progress_cancelled(progress) && (file = readdir(folder));) {
         bool inward = file->d_type != DT_REG && is_folder(dirfd(folder), file->d_name);
-        if (*file->d_name == '.' || !(inward || has_extension(file->d_name, extensions)))
+        if (*file->d_name == '.' || !(inward || text_ends_with_any(file->d_name, extensions)))
             continue;
         listing->names =
             reallocate(listing->names, (size_t)listing->count + 1, sizeof *listing->names);
@@ -102,6 +91,7 @@ static void finish_asking(struct task *task)
         c->question.folder = slash ? text_format("%.*s", (int)(slash + 1 - a->path), a->path)
                                    : text_format("%s", a->question.folder);
         c->answer = a->path;
+        c->may_replace = !a->is_plain;
         c->is_plain = !a->path;
         listing_free(&c->listing);
         c->listing = a->listing;

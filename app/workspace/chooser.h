@@ -15,7 +15,9 @@ struct chooser {
     struct tasks *tasks;
     const char *command; /* that is to take the answer; NULL unless it is asking */
     struct file_question question;
-    char *answer; /* the full path, once there is one */
+    char *answer;     /* the full path, once there is one */
+    bool may_replace; /* it is from the desktop's dialog, which asks before it names a file that
+                         exists */
 
     bool is_plain; /* the plain dialog is open, with these two */
     struct listing listing;

@@ -50,6 +50,12 @@ static bool is_on(const struct workspace *w, int which)
     return states[which];
 }
 
+static bool colours_are_locked(const struct workspace *w, int unused)
+{
+    (void)unused;
+    return workspace_is_locked(w);
+}
+
 static COMMAND(toggle)
 {
     struct arrangement *a = &w->memory.arrangement;
@@ -174,7 +180,8 @@ static COMMAND(bookmark)
     keeper_bookmark(&w->keeper, argument, parameter);
 }
 
-/* With no argument, these three ask for a file, and are then run again. */
+/* With no argument, these three ask for a file, and are then run again. Their parameter then says
+ * whether the dialog has agreed to replace it. */
 static COMMAND(open_file)
 {
     if (*argument)
@@ -186,7 +193,8 @@ static COMMAND(open_file)
 static COMMAND(save)
 {
     if (*argument)
-        keeper_save(&w->keeper, argument, shown_limit(&w->shown, &w->navigator.location.scene));
+        keeper_save(&w->keeper, argument, parameter,
+                    shown_limit(&w->shown, &w->navigator.location.scene));
     else
         chooser_ask(&w->chooser, "save", "Save the location", ".fringe .kfr .toml",
                     saver_new_name(".fringe"));
@@ -196,9 +204,10 @@ static COMMAND(export_as)
 {
     const char *extension = export_extension(&w->order);
     if (*argument)
-        saver_export_order(&w->saver, &w->order, argument);
+        saver_export_order(&w->saver, &w->order, argument, parameter);
     else
-        chooser_ask(&w->chooser, "export-as", "Export", extension, saver_new_name(extension));
+        chooser_ask(&w->chooser, "export-as", "Export", extension,
+                    saver_export_name(&w->saver, extension));
 }
 
 static COMMAND(export)
@@ -255,21 +264,27 @@ static COMMAND(open_bar)
     free(text);
 }
 
+/* It takes the title of the tasks to stop, or else stops them all. */
 static COMMAND(stop)
 {
-    tasks_cancel(&w->tasks, NULL);
-    saver_drop_shots(&w->saver);
+    if (*argument)
+        tasks_cancel_titled(&w->tasks, argument);
+    else
+        tasks_cancel(&w->tasks, NULL);
+    if (!*argument || text_same_name(argument, SAVING_TITLE))
+        saver_drop_shots(&w->saver);
     notices_say(&w->notices, "Cancelled");
 }
 
+/* Escape is pressed for many reasons, so it stops nothing that is being saved. */
 static COMMAND(cancel)
 {
     if (w->menu.kind || w->page || w->chooser.command) {
         menu_close(&w->menu);
         chooser_close(&w->chooser);
         w->page = PAGE_NONE;
-    } else if (tasks_are_shown(&w->tasks) || w->saver.pending_count) {
-        stop(w, 0, "");
+    } else if (seeker_stop(&w->seeker)) {
+        notices_say(&w->notices, "Cancelled");
     } else if (w->shown.is_stalled) {
         navigate_retreat(&w->navigator);
         notices_say(&w->notices, "Cancelled; Shift+Backspace tries again");
@@ -349,6 +364,7 @@ const struct command commands[] = {
     {"random-colormap", "x", "A new colormap at random", adjust_random_colormap},
     {"next-colouring", "u", "Next colouring", adjust_colouring, GROUP},
     {"next-mapping", "l", "Next mapping", adjust_mapping},
+    {"lock-colours", "L", "Lock the colours", adjust_lock, .is_on = colours_are_locked},
     {"next-shading", "d", "Next shading; Newton's basins", adjust_shading},
     {"denser", ".", "Denser colours", adjust_density, 1},
     {"sparser", ",", "Sparser colours", adjust_density, -1},

@@ -79,7 +79,7 @@ void completion_make(struct completion *c, const char *text)
         return;
     }
     for (const struct setting *setting = settings; setting->name; setting++)
-        if (setting->scope & (FOR_LOCATION | FOR_WINDOW))
+        if (setting->scope & (FOR_LOCATION | FOR_WINDOW) && !command_find(setting->name))
             offer(c, start, setting->name, " ", setting->help);
     for (const struct command *command = commands; command->name; command++)
         offer(c, start, command->name, command->argument ? " " : "", command->help);

@@ -20,14 +20,14 @@ static void set_option(struct workspace *w, const struct setting *setting, const
     struct options options = w->options;
     struct error error;
     options.screenshot_dir = NULL;
-    if (!setting_apply(setting, &(struct target){.options = &options}, value, &error) ||
-        (!options.screenshot_dir && !workspace_set_options(w, &options, &error))) {
+    if (!setting_apply(setting, &(struct target){.options = &options}, value, &error)) {
         notices_complain(&w->notices, &error);
-        return;
-    }
-    if (options.screenshot_dir)
+    } else if (options.screenshot_dir) {
         saver_set_folder(&w->saver, options.screenshot_dir);
-    notices_say(&w->notices, "%s: %s", setting->name, value);
+        notices_say(&w->notices, "%s: %s", setting->name, value);
+    } else {
+        workspace_change_options(w, &options, text_format("%s: %s", setting->name, value));
+    }
 }
 
 static void set_size(struct workspace *w, const char *value)
@@ -108,7 +108,8 @@ void command_take_answer(struct workspace *w)
         return;
     const struct command *command = command_find(w->chooser.command);
     char *path = text_format("%s", w->chooser.answer);
+    bool may_replace = w->chooser.may_replace;
     chooser_close(&w->chooser);
-    command->run(w, command->parameter, path);
+    command->run(w, may_replace, path);
     free(path);
 }

@@ -73,6 +73,7 @@ enum answer helper_ask(const struct file_question *q, char **path, const struct 
                                   "--file-filter",
                                   globs,
                                   q->name ? "--save" : NULL,
+                                  "--confirm-overwrite", /* version 3 asks only with this */
                                   NULL};
     const char *const kdialog[] = {
         "kdialog", "--title", q->title, q->name ? "--getsavefilename" : "--getopenfilename",

@@ -1,25 +1,31 @@
 #include "app/workspace/keeper.h"
 
 #include "app/files/bookmarks.h"
+#include "app/files/import.h"
 #include "app/files/output.h"
 #include "app/files/save.h"
 #include "app/location/text.h"
 
 #include <stdlib.h>
 
+struct saving {
+    int64_t limit;
+    bool may_replace;
+};
+
 static bool run_save_location(struct task *task)
 {
-    char *text =
-        location_write_as(&task->location, task->text, *(const int64_t *)task->data, &task->error);
+    const struct saving *saving = task->data;
+    char *text = location_write_as(&task->location, task->text, saving->limit, &task->error);
     struct output output;
     bool opened = text && output_open(&output, task->text, &task->error);
-    if (opened) {
+    if (opened)
         output_write(&output, text, strlen(text));
-        free(task->text);
-        task->text = output_commit_as_new(&output, &task->error);
-    }
     free(text);
-    return opened && task->text;
+    if (!opened || saving->may_replace)
+        return opened && output_commit(&output, &task->error);
+    free(task->text);
+    return (task->text = output_commit_as_new(&output, &task->error));
 }
 
 static void finish_save_location(struct task *task)
@@ -29,11 +35,18 @@ static void finish_save_location(struct task *task)
                               &task->error));
 }
 
-void keeper_save(struct keeper *k, const char *path, int64_t limit)
+void keeper_save(struct keeper *k, const char *path, bool may_replace, int64_t limit)
 {
     static const struct task_kind kind = {.run = run_save_location, .finish = finish_save_location};
-    task_start(k->tasks, &kind, k, &k->navigator->location, path_expand(path),
-               memcpy(allocate(1, sizeof limit), &limit, sizeof limit));
+    /* Another format's name is left for location_write_as to refuse. The dialog did not ask about
+     * a name that is made longer here. */
+    bool is_whole = text_ends_with_any(path, IMPORT_EXTENSIONS) || output_is_stream(path);
+    char *expanded = path_expand(path);
+    struct saving *saving = allocate(1, sizeof *saving);
+    *saving = (struct saving){limit, may_replace && is_whole};
+    task_start(k->tasks, &kind, k, &k->navigator->location,
+               text_format("%s%s", expanded, is_whole ? "" : ".fringe"), saving);
+    free(expanded);
 }
 
 struct bookmarking {

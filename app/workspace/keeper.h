@@ -12,7 +12,7 @@ struct keeper {
 };
 
 /* `limit` stands in for automatic iterations where the format has none. */
-void keeper_save(struct keeper *k, const char *path, int64_t limit);
+void keeper_save(struct keeper *k, const char *path, bool may_replace, int64_t limit);
 /* If the name is in use, it asks first, unless told to replace. An empty name gets a new one. */
 void keeper_bookmark(struct keeper *k, const char *name, bool replace);
 /* Both can be undone. The argument is OLD = NEW. */

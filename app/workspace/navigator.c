@@ -82,8 +82,11 @@ void navigate_to(struct navigator *n, const struct location *location, enum moti
 /* Fits a location from the past to the window as it is now: its size, and perhaps its colours. */
 static void fit(struct location *location, const struct navigator *n, bool keep_look)
 {
+    const struct tone_lock own = location->look.lock;
     if (keep_look && location->scene.formula == n->location.scene.formula)
         location->look = n->location.look;
+    if (location->scene.julia != n->location.scene.julia)
+        location->look.lock = own;
     location->scene.width = n->location.scene.width;
     location->scene.height = n->location.scene.height;
 }
@@ -215,6 +218,13 @@ static void send_home(struct location *location)
     location->given &= ~(unsigned)(GIVEN_CENTER | GIVEN_RADIUS);
 }
 
+/* One fractal's view and tone mean nothing in another. */
+static void start_afresh(struct location *location)
+{
+    send_home(location);
+    location->look.lock = (struct tone_lock){0};
+}
+
 void navigate_home(struct navigator *n)
 {
     struct location next;
@@ -248,6 +258,7 @@ void navigate_formula(struct navigator *n, enum formula formula)
         /* A look was chosen for its own sake; a colormap is each fractal's own. */
         if (location_look(&n->location) >= 0 && !n->location.look.palette.is_built_in) {
             next.look = n->location.look;
+            next.look.lock = (struct tone_lock){0};
             next.given = GIVEN_COLORMAP;
         }
         resolve_to(n, &next, MOTION_JUMP);
@@ -266,7 +277,7 @@ void navigate_julia(struct navigator *n, struct point point)
     struct location next;
     begin_change(n, &next);
     next.scene.julia = !scene->julia;
-    send_home(&next);
+    start_afresh(&next);
     if (!scene->julia) {
         view_place(scene, point, next.scene.constant);
         visit_keep(&n->julia_parent, &n->location);
@@ -303,7 +314,7 @@ void navigate_set(struct navigator *n, const struct setting *setting, const char
         if (after->formula != before->formula || after->julia != before->julia ||
             after->power != before->power || strcmp(after->function, before->function) != 0 ||
             strcmp(after->step, before->step) != 0)
-            send_home(&next);
+            start_afresh(&next);
         if (*target.warning.text)
             notices_say(n->notices, "%s", target.warning.text);
         resolve_to(n, &next, MOTION_GLIDE);

@@ -5,6 +5,8 @@
 #include "app/workspace/navigator.h"
 #include "app/workspace/tasks.h"
 
+#define LOCKED_NOTICE "Colours: locked, as they were saved; Shift+l lets them follow the view"
+
 struct opener {
     struct navigator *navigator;
     struct tasks *tasks;

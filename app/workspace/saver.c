@@ -3,8 +3,10 @@
 #include "app/engines.h"
 #include "app/export/picture.h"
 #include "app/export/video.h"
+#include "app/files/import.h"
 #include "app/location/text.h"
 #include "render/base/folders.h"
+#include "render/colour/reproduce.h"
 #include "render/scene/check.h"
 
 #include <stdlib.h>
@@ -18,6 +20,8 @@ struct shot {
     struct options options;
     struct survey survey;
     bool surveyed;
+    bool is_export, may_replace;
+    struct error warning;
     char *folder; /* to make first; or NULL */
     struct picture_format format;
     struct video_job video; /* it has no frames if this is a picture */
@@ -42,9 +46,17 @@ void saver_set_folder(struct saver *s, const char *folder)
     s->folder = path_expand(folder);
 }
 
-static char *new_path(const struct saver *s, const char *extension)
+char *saver_export_name(const struct saver *s, const char *extension)
 {
-    char *name = saver_new_name(extension), *path = text_format("%s/%s", s->folder, name);
+    return s->unfinished && text_ends_with(s->unfinished, extension)
+               ? text_format("%s", path_name(s->unfinished))
+               : saver_new_name(extension);
+}
+
+/* Takes over the name. */
+static char *path_in_folder(const struct saver *s, char *name)
+{
+    char *path = text_format("%s/%s", s->folder, name);
     free(name);
     return path;
 }
@@ -74,40 +86,59 @@ static bool save_picture(struct task *task, const struct shot *shot, struct engi
                               .paths[PRODUCT_PICTURE] = task->text,
                               .format = shot->format,
                               .survey = shot->surveyed ? &shot->survey : NULL,
-                              .keep_existing = true};
+                              .keep_existing = !shot->may_replace,
+                              .disposable = !shot->is_export};
     bool done = output_probe(task->text, &task->error) &&
                 picture_export(&job, engine, &task->progress, &task->error);
-    free(task->text);
-    task->text = job.saved_as;
+    if (job.saved_as) {
+        free(task->text);
+        task->text = job.saved_as;
+    }
     return done;
 }
 
-static bool save_video(struct task *task, struct video_job job, struct engine *engine)
+/* From the window's samples, unless a render of its location would go to a higher limit. */
+static bool save_screenshot(struct task *task, const struct shot *shot, struct engine *engine)
 {
-    char *path = file_free_name(task->text);
-    free(task->text);
-    job.output = task->text = path;
-    job.route.stops = &task->location;
-    job.disposable = true;
-    return video_prepare(&job, &(struct error){0}, &task->error) &&
-           video_export(&job, engine, &task->progress, &task->error);
+    struct location *location = &task->location;
+    struct plan_request request = look_needs(&location->look, &location->scene);
+    request.oversample = location->sampling.supersample;
+    struct survey own;
+    if (!survey_run(&own, engine, &location->scene, request, &task->progress, &task->error))
+        return false;
+    if (own.limit > shot->survey.limit)
+        return save_picture(task, shot, engine);
+    look_reproduce(&location->look, &location->scene, &shot->survey, &own);
+    return save_samples(task, &shot->snapshot);
+}
+
+static bool save_video(struct task *task, struct shot *shot, struct engine *engine)
+{
+    if (!shot->may_replace) {
+        char *path = file_free_name(task->text);
+        free(task->text);
+        task->text = path;
+    }
+    shot->video.output = task->text;
+    shot->video.route.stops = &task->location;
+    return video_prepare(&shot->video, &shot->warning, &task->error) &&
+           video_export(&shot->video, engine, &task->progress, &task->error);
 }
 
 static bool run_shot(struct task *task)
 {
-    const struct shot *shot = task->data;
+    struct shot *shot = task->data;
     progress_report(&task->progress, "writing", 0);
     if (shot->folder && !folder_make(shot->folder, &task->error))
         return false;
-    if (shot->snapshot.scene)
-        return save_samples(task, &shot->snapshot);
     struct engine_options options = engine_options_for(&shot->options);
     options.notice = NULL; /* the window has given it */
     options.interactive = true;
     thread_lower_priority();
     struct engine *engine = engine_create(&options, &task->error);
     engine_keep_orbits(engine, &shot->options, true);
-    bool done = engine && (shot->video.route.frames ? save_video(task, shot->video, engine)
+    bool done = engine && (shot->video.route.frames ? save_video(task, shot, engine)
+                           : shot->snapshot.scene   ? save_screenshot(task, shot, engine)
                                                     : save_picture(task, shot, engine));
     engine_destroy(engine);
     return done;
@@ -119,6 +150,12 @@ static void finish_shot(struct task *task)
     struct shot *shot = task->data;
     snapshot_free(&shot->snapshot);
     free(shot->folder);
+    if (shot->is_export) {
+        free(s->unfinished);
+        s->unfinished = task->succeeded ? NULL : text_format("%s", task->text ? task->text : "");
+    }
+    if (*shot->warning.text)
+        notices_say(s->navigator->notices, "%s", shot->warning.text);
     char *path = notices_report_saved(s->navigator->notices, task->succeeded ? task->text : NULL,
                                       &task->error);
     if (path && !shot->video.route.frames)
@@ -126,8 +163,8 @@ static void finish_shot(struct task *task)
     free(path);
 }
 
-static const struct task_kind shot_kind = {"Saving", true, run_shot, finish_shot};
-static const struct task_kind export_kind = {"Exporting", true, run_shot, finish_shot};
+static const struct task_kind shot_kind = {SAVING_TITLE, true, run_shot, finish_shot};
+static const struct task_kind export_kind = {EXPORTING_TITLE, true, run_shot, finish_shot};
 
 static struct shot *new_shot(const struct saver *s, bool in_folder)
 {
@@ -145,7 +182,7 @@ static void start_shot(struct saver *s, struct location *location, const struct 
         snapshot_copy(&shot->snapshot, snapshot);
     if ((shot->surveyed = snapshot))
         shot->survey = snapshot->survey;
-    task_start(s->tasks, &shot_kind, s, location, new_path(s, ".png"), shot);
+    task_start(s->tasks, &shot_kind, s, location, path_in_folder(s, saver_new_name(".png")), shot);
     location_free(location);
 }
 
@@ -218,28 +255,34 @@ void saver_screenshot(struct saver *s)
 static bool plan_export(struct shot *shot, const struct export_order *order, const char *path,
                         const struct scene *scene, struct error *error)
 {
-    if (!order->is_video)
-        return picture_format_choose(&shot->format, path, export_formats[order->format].bits,
-                                     order->format == EXPORT_JPEG ? order->quality : 0, scene,
-                                     error);
+    if (!order->is_video) {
+        bool valid =
+            picture_format_choose(&shot->format, path, export_formats[order->format].bits,
+                                  order->format == EXPORT_JPEG ? order->quality : 0, scene, error);
+        shot->format.dpi = order->dpi;
+        return valid;
+    }
     shot->video =
         (struct video_job){VIDEO_DIVE, {NULL, 1, order->seconds * order->fps, order->fps}};
     return video_can_dive(scene, error);
 }
 
 /* Takes over the path, which may be NULL. */
-static void export(struct saver *s, const struct export_order *order, const char *size, char *path)
+static void export(struct saver *s, const struct export_order *order, const char *size, char *path,
+                   bool may_replace)
 {
     struct location location;
     struct error error;
     struct shot *shot = new_shot(s, !path);
-    path = path ? path : new_path(s, export_extension(order));
+    shot->is_export = true;
+    shot->may_replace = may_replace;
+    path = path ? path : path_in_folder(s, saver_export_name(s, export_extension(order)));
     copy_view(s, &location);
     location.sampling.supersample =
         order->supersample ? order->supersample : location.sampling.supersample;
     shot->surveyed = shown_is_settled(s->shown) && s->shown->version == s->navigator->version;
     shot->survey = s->shown->snapshot->survey;
-    if ((!saver_exporting(s) || FAIL(&error, "one is running; Escape cancels it")) &&
+    if ((!saver_exporting(s) || FAIL(&error, "one is running; wait for it, or cancel it")) &&
         location_set(&location, "size", &error, "%s", size) &&
         scene_check(&location.scene, &error) &&
         plan_export(shot, order, path, &location.scene, &error)) {
@@ -254,21 +297,32 @@ static void export(struct saver *s, const struct export_order *order, const char
     location_free(&location);
 }
 
+/* The caller frees it. */
+static char *path_with(const char *name, const char *extension)
+{
+    char *expanded = path_expand(name), *path = text_format("%s%s", expanded, extension);
+    free(expanded);
+    return path;
+}
+
 void saver_export(struct saver *s, const char *argument)
 {
     char *words = text_format("%s", argument), *rest = words;
     const char *size = text_word(&rest), *name = text_trim(rest);
-    export(s, &(struct export_order){0}, size ? size : "", *name ? path_expand(name) : NULL);
+    /* Another format's name is left for picture_format_choose to refuse. */
+    bool is_whole = text_ends_with_any(name, IMPORT_EXTENSIONS " .mp4") || output_is_stream(name);
+    export(s, &(struct export_order){0}, size ? size : "",
+           *name ? path_with(name, is_whole ? "" : ".png") : NULL, false);
     free(words);
 }
 
-void saver_export_order(struct saver *s, const struct export_order *order, const char *path)
+void saver_export_order(struct saver *s, const struct export_order *order, const char *path,
+                        bool may_replace)
 {
     const char *extension = export_extension(order);
-    char *size = text_format("%dx%d", order->width, order->height), *whole = path_expand(path);
-    export(s, order, size,
-           *path ? text_format("%s%s", whole, text_ends_with(path, extension) ? "" : extension)
-                 : NULL);
-    free(whole);
+    bool is_whole = text_ends_with(path, extension) ||
+                    (!strcmp(extension, ".jpg") && text_ends_with(path, ".jpeg"));
+    char *size = text_format("%dx%d", order->width, order->height);
+    export(s, order, size, path_with(path, is_whole ? "" : extension), may_replace && is_whole);
     free(size);
 }

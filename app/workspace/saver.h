@@ -7,6 +7,10 @@
 
 enum { MAX_SHOTS = 16 };
 
+/* Of its tasks. */
+#define SAVING_TITLE "Saving"
+#define EXPORTING_TITLE "Exporting"
+
 /* What the Export panel asks for. */
 struct export_order {
     bool is_video;
@@ -15,6 +19,7 @@ struct export_order {
     int format;      /* among export_formats */
     int quality;     /* of a JPEG */
     int seconds, fps;
+    int dpi; /* that a picture states; or 0 */
 };
 
 struct export_format {
@@ -32,6 +37,8 @@ struct saver {
     const struct shown *shown;
     const struct options *options;
     char *folder; /* for pictures that are given no name */
+    char
+        *unfinished; /* the path of the last export, if it stopped short; its parts are beside it */
 
     struct location pending[MAX_SHOTS]; /* screenshots that wait for the picture to finish */
     int pending_count;
@@ -44,8 +51,11 @@ void saver_screenshot(struct saver *s);
 void saver_drop_shots(struct saver *s);
 /* WIDTHxHEIGHT, and perhaps a file's name. */
 void saver_export(struct saver *s, const char *argument);
-/* With an empty path, it takes a new name in the folder. */
-void saver_export_order(struct saver *s, const struct export_order *order, const char *path);
+void saver_export_order(struct saver *s, const struct export_order *order, const char *path,
+                        bool may_replace);
+/* The name to suggest: a new one, or that of an unfinished export, which then resumes. The caller
+ * frees it. */
+char *saver_export_name(const struct saver *s, const char *extension);
 /* The export that is running, or NULL. */
 const struct task *saver_exporting(const struct saver *s);
 /* Whether any screenshot or export is unfinished. */

@@ -37,14 +37,22 @@ static void finish_search(struct task *task)
         notices_say(navigator->notices, "stretch: %g", task->location.scene.stretch);
     else if (s)
         notices_say(navigator->notices, "%s: %s",
-                    s->finding.preperiod ? "Misiurewicz point" : "Minibrot",
+                    s->finding.preperiod ? "Misiurewicz point"
+                    : s->finding.is_bulb ? "A bulb, as no minibrot is near"
+                                         : "Minibrot",
                     finding_describe(&s->finding, ", ").text);
+}
+
+static const struct task_kind kind = {"Seeking", true, run_search, finish_search};
+
+bool seeker_stop(struct seeker *s)
+{
+    return tasks_cancel_titled(s->tasks, kind.title);
 }
 
 static void start(struct seeker *s, struct seeking *seeking)
 {
-    static const struct task_kind kind = {"Seeking", true, run_search, finish_search};
-    tasks_cancel(s->tasks, &kind);
+    seeker_stop(s);
     task_start(s->tasks, &kind, s, &s->navigator->location, NULL, seeking);
 }
 

@@ -16,3 +16,5 @@ struct seeker {
 void seeker_find(struct seeker *s, struct find_request request, struct point near);
 /* From an empty view, the nearest detail. */
 void seeker_find_detail(struct seeker *s);
+/* Returns whether a search was running. */
+bool seeker_stop(struct seeker *s);

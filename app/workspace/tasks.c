@@ -1,6 +1,7 @@
 #include "app/workspace/tasks.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 static void *task_main(void *argument)
 {
@@ -55,6 +56,15 @@ void tasks_cancel(struct tasks *tasks, const struct task_kind *kind)
     for (struct task *task = tasks->first; task; task = task->next)
         if (kind ? task->kind == kind : task->kind->title != NULL)
             task->progress.cancel = true;
+}
+
+bool tasks_cancel_titled(struct tasks *tasks, const char *title)
+{
+    bool any = false;
+    for (struct task *task = tasks->first; task; task = task->next)
+        if (task->kind->title && !strcasecmp(task->kind->title, title))
+            any |= !atomic_exchange(&task->progress.cancel, true);
+    return any;
 }
 
 static bool finish(struct tasks *tasks, bool wait)

@@ -46,6 +46,8 @@ bool tasks_are_shown(const struct tasks *tasks);
 struct task *task_running(const struct tasks *tasks, const struct task_kind *kind);
 /* Stops those of a kind; with NULL, all that have a title. */
 void tasks_cancel(struct tasks *tasks, const struct task_kind *kind);
+/* Stops those with this title, in any letter case. Returns whether any was still going. */
+bool tasks_cancel_titled(struct tasks *tasks, const char *title);
 /* Finishes those that have ended. Returns whether there were any. */
 bool tasks_update(struct tasks *tasks);
 /* Cancels all that can be, and waits for every one. */

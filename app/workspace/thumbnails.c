@@ -45,7 +45,7 @@ const struct thumbnail *thumbnail_ask(struct thumbnails *t, enum subject subject
     return found;
 }
 
-/* A task comes with the location of a look or a visit, and the name of anything else. */
+/* A task comes with the location of a look, a visit or the pad, and the name of anything else. */
 static bool load(struct task *task, enum subject subject)
 {
     struct location *location = &task->location;
@@ -53,7 +53,7 @@ static bool load(struct task *task, enum subject subject)
     if (subject == SUBJECT_FORMULA || subject == SUBJECT_LOOK)
         return location_set(location, subject == SUBJECT_LOOK ? "look" : "formula", error, "%s",
                             task->text);
-    if (subject == SUBJECT_VISIT)
+    if (subject == SUBJECT_VISIT || subject == SUBJECT_PAD)
         return true;
     struct import import;
     import_init(&import, NULL);
@@ -72,8 +72,8 @@ static bool run_making(struct task *task)
     struct scene *scene = &location->scene;
     thread_lower_priority();
     bool loaded = load(task, m->subject);
-    scene->width = THUMBNAIL_WIDTH;
-    scene->height = THUMBNAIL_HEIGHT;
+    scene->width = thumbnail_width(m->subject);
+    scene->height = thumbnail_height(m->subject);
     if (!loaded || !location_resolve(location, &task->error))
         return false;
     struct plan_request request = look_needs(&location->look, scene);
@@ -83,8 +83,8 @@ static bool run_making(struct task *task)
     struct paint paint = paint_make(&location->look, scene, &survey);
     request.limit = survey.limit;
     struct development d = {m->engine, scene, request, &paint, {1}, .stage = "rendering"};
-    m->rgb = allocate(3 * THUMBNAIL_WIDTH, THUMBNAIL_HEIGHT);
-    return develop(&d, &(struct raster){ENCODING_8, THUMBNAIL_WIDTH, 0, THUMBNAIL_HEIGHT, m->rgb},
+    m->rgb = allocate(3 * (size_t)scene->width, (size_t)scene->height);
+    return develop(&d, &(struct raster){ENCODING_8, scene->width, 0, scene->height, m->rgb},
                    &task->progress, &task->error);
 }
 
@@ -128,6 +128,10 @@ static void start_making(struct thumbnails *t, struct thumbnail *thumbnail)
         location.scene.iterations = shown_limit(t->shown, t->view);
         location.given = ~0U;
     }
+    if (thumbnail->subject == SUBJECT_PAD) {
+        scene_copy(&location.scene, t->pad->view);
+        location.given = ~(unsigned)GIVEN_COLORMAP;
+    }
     for (int i = 0; thumbnail->subject == SUBJECT_VISIT && i < trail->count; i++)
         if (trail->steps[i].serial == strtoull(thumbnail->name, NULL, 10))
             visit_restore(&trail->steps[i], &location);
@@ -141,15 +145,23 @@ static void start_making(struct thumbnails *t, struct thumbnail *thumbnail)
 
 static struct thumbnail *next_wanted(const struct thumbnails *t)
 {
+    const struct thumbnail *next = NULL;
     for (const struct thumbnail *each = t->each; each < t->each + MAX_THUMBNAILS; each++)
-        if (is_wanted(t, each))
-            return (struct thumbnail *)each;
-    return NULL;
+        next = is_wanted(t, each) && (!next || each->subject == SUBJECT_PAD) ? each : next;
+    return (struct thumbnail *)next;
 }
 
+static bool is_pad(const struct thumbnail *thumbnail)
+{
+    return thumbnail && thumbnail->subject == SUBJECT_PAD;
+}
+
+/* The pad is a control, so it does not wait for the picture. */
 static double free_from(const struct thumbnails *t)
 {
-    return t->shown->phase >= PHASE_FINISHED ? 0 : t->shown->requested + YIELD_SECONDS;
+    return t->shown->phase >= PHASE_FINISHED || is_pad(next_wanted(t))
+               ? 0
+               : t->shown->requested + YIELD_SECONDS;
 }
 
 double thumbnails_next_update(const struct thumbnails *t)
@@ -172,8 +184,10 @@ void thumbnails_update(struct thumbnails *t)
     struct task *task = task_running(t->tasks, &making_kind);
     struct thumbnail *next = next_wanted(t);
     double now = clock_seconds();
-    if (task &&
-        (!is_still_wanted(t, task) || now < free_from(t) || now >= task->began + MOST_SECONDS)) {
+    bool holds_up_pad =
+        task && is_pad(next) && ((const struct making *)task->data)->thumbnail != next;
+    if (task && (!is_still_wanted(t, task) || holds_up_pad || now < free_from(t) ||
+                 now >= task->began + MOST_SECONDS)) {
         task->progress.cancel = true;
     } else if (!task && next && now >= free_from(t)) {
         start_making(t, next);
@@ -189,5 +203,5 @@ void thumbnails_free(struct thumbnails *t)
         thumbnail_free(&t->each[i]);
     scene_destroy(t->view);
     engine_destroy(t->engine);
-    *t = (struct thumbnails){t->navigator, t->tasks, t->shown, .serials = t->serials};
+    *t = (struct thumbnails){t->navigator, t->tasks, t->shown, t->pad, .serials = t->serials};
 }

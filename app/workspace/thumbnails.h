@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/workspace/navigator.h"
+#include "app/workspace/pad.h"
 #include "app/workspace/shown.h"
 #include "app/workspace/tasks.h"
 
@@ -13,8 +14,19 @@ enum subject {
     SUBJECT_PLACE,   /* of the tour */
     SUBJECT_FILE,    /* a path */
     SUBJECT_LOOK,    /* on the present view */
-    SUBJECT_VISIT    /* the serial of a step of the history */
+    SUBJECT_VISIT,   /* the serial of a step of the history */
+    SUBJECT_PAD      /* any: there is one, which is larger, and is made first */
 };
+
+static inline int thumbnail_width(enum subject subject)
+{
+    return subject == SUBJECT_PAD ? PAD_WIDTH : THUMBNAIL_WIDTH;
+}
+
+static inline int thumbnail_height(enum subject subject)
+{
+    return subject == SUBJECT_PAD ? PAD_HEIGHT : THUMBNAIL_HEIGHT;
+}
 
 struct thumbnail {
     enum subject subject;
@@ -29,6 +41,7 @@ struct thumbnails {
     const struct navigator *navigator;
     struct tasks *tasks;
     const struct shown *shown;
+    const struct pad *pad;
 
     struct thumbnail each[MAX_THUMBNAILS];
     uint64_t round, serials;

@@ -31,7 +31,7 @@ struct workspace *workspace_create(struct host host, const struct location *loca
     w->seeker = (struct seeker){navigator, tasks, .part = 1};
     w->flight = (struct flight){navigator, tasks, &w->shown};
     w->tracer.tasks = w->chooser.tasks = tasks;
-    w->thumbnails = (struct thumbnails){navigator, tasks, &w->shown};
+    w->thumbnails = (struct thumbnails){navigator, tasks, &w->shown, &w->pad};
     w->order = (struct export_order){false, 3840, 2160, 3, EXPORT_PNG, 92, 20, 60};
     w->tour_stop = -1;
     memory_recall(&w->memory);
@@ -55,6 +55,8 @@ void workspace_destroy(struct workspace *w)
     free(w->tracer.trace);
     free(w->opener.source);
     free(w->saver.folder);
+    free(w->saver.unfinished);
+    pad_free(&w->pad);
     free(w->engine_notice);
     free(w);
 }
@@ -67,19 +69,92 @@ static void leave_notice(void *context, const char *text)
     w->host.wake(w->host.context);
 }
 
-bool workspace_set_options(struct workspace *w, const struct options *options, struct error *error)
+/* On any thread. */
+static struct engine *make_engine(struct workspace *w, const struct options *options,
+                                  struct error *error)
 {
     struct engine_options wanted = engine_options_for(options);
     wanted.interactive = true;
     wanted.notice = leave_notice;
     wanted.context = w;
     struct engine *engine = engine_create(&wanted, error);
-    if (!engine)
-        return false;
     engine_keep_orbits(engine, options, true);
+    return engine;
+}
+
+static void take_engine(struct workspace *w, struct engine *engine, const struct options *options)
+{
     w->options = *options;
+    w->gpu_trouble = (struct error){""};
     w->host.attach(w->host.context, engine);
-    return true;
+}
+
+bool workspace_set_options(struct workspace *w, const struct options *options, struct error *error)
+{
+    struct engine *engine = make_engine(w, options, error);
+    if (engine)
+        take_engine(w, engine, options);
+    return engine;
+}
+
+struct change {
+    struct options options;
+    struct engine *engine;
+};
+
+static bool run_change(struct task *task)
+{
+    struct change *change = task->data;
+    return (change->engine = make_engine(task->owner, &change->options, &task->error));
+}
+
+static void finish_change(struct task *task)
+{
+    struct workspace *w = task->owner;
+    const struct change *change = task->data;
+    if (progress_cancelled(&task->progress)) {
+        engine_destroy(change->engine);
+    } else if (task->succeeded) {
+        take_engine(w, change->engine, &change->options);
+        notices_say(&w->notices, "%s", task->text);
+    } else {
+        notices_complain(&w->notices, &task->error);
+    }
+}
+
+static const struct task_kind change_kind = {NULL, true, run_change, finish_change};
+
+void workspace_change_options(struct workspace *w, const struct options *options, char *notice)
+{
+    tasks_cancel(&w->tasks, &change_kind);
+    if (!engine_options_for(options).gpu_required) { /* then it opens no driver yet */
+        workspace_set_options(w, options, &(struct error){0});
+        notices_say(&w->notices, "%s", notice);
+        free(notice);
+        return;
+    }
+    struct change *change = allocate(1, sizeof *change);
+    change->options = *options;
+    task_start(&w->tasks, &change_kind, w, NULL, notice, change);
+}
+
+bool workspace_is_locked(const struct workspace *w)
+{
+    return w->wants_lock || w->navigator.location.look.lock.limit;
+}
+
+static void lock_when_settled(struct workspace *w)
+{
+    if (!w->wants_lock || !shown_is_settled(&w->shown) || w->shown.version != w->navigator.version)
+        return;
+    struct location locked = {0};
+    location_copy(&locked, &w->navigator.location);
+    locked.look.lock = (struct tone_lock){0};
+    look_lock(&locked.look, &locked.scene, &w->shown.snapshot->survey);
+    navigate_to(&w->navigator, &locked, MOTION_FOLLOW);
+    location_free(&locked);
+    w->wants_lock = false;
+    notices_say(&w->notices, "Colours: locked, so that no move changes them");
 }
 
 /* Says what a person may wonder about a picture, once its limit is known. */
@@ -117,8 +192,10 @@ bool workspace_update(struct workspace *w, double seconds)
 {
     struct location *location = &w->navigator.location;
     char *notice = atomic_exchange(&w->engine_notice, NULL);
-    if (notice)
+    if (notice) {
         notices_say(&w->notices, "%s", notice);
+        error_set(&w->gpu_trouble, "%s", notice);
+    }
     free(notice);
     if (w->is_cycling)
         location->look.offset =
@@ -126,6 +203,8 @@ bool workspace_update(struct workspace *w, double seconds)
     bool changed = tasks_update(&w->tasks) || workspace_is_animated(w);
     flight_update(&w->flight, w->pointer.point, seconds);
     remark(w);
+    lock_when_settled(w);
+    pad_update(&w->pad, &location->scene);
     tracer_update(&w->tracer, location, w->navigator.version, w->pointer.point,
                   MAX(w->shown.snapshot->survey.limit, 1));
     saver_update(&w->saver);

@@ -52,6 +52,7 @@ struct workspace {
     struct seeker seeker;
     struct flight flight;
     struct tracer tracer;
+    struct pad pad;
     struct thumbnails thumbnails;
     struct chooser chooser;
     struct quitting quitting;
@@ -62,6 +63,7 @@ struct workspace {
     enum page page;
     struct export_order order;
     bool is_cycling, has_inset, hides_status;
+    bool wants_lock; /* of the colours, once the picture's tone is final */
 
     int tour_stop;
     struct remarks {
@@ -69,6 +71,7 @@ struct workspace {
         bool was_costly;
     } remarks;
     _Atomic(char *) engine_notice; /* left by another thread */
+    struct error gpu_trouble; /* the last of those, which says why a card is not in use; or empty */
 };
 
 /* It has no engine until workspace_set_options. */
@@ -77,6 +80,11 @@ struct workspace *workspace_create(struct host host, const struct location *loca
 void workspace_destroy(struct workspace *w);
 /* Starts the engine anew with these options. */
 bool workspace_set_options(struct workspace *w, const struct options *options, struct error *error);
+/* The same as a task, since a driver may take seconds to answer. It ends in this notice, which it
+ * takes over, or in a complaint. */
+void workspace_change_options(struct workspace *w, const struct options *options, char *notice);
+/* Whether the colours are locked, or are about to be. */
+bool workspace_is_locked(const struct workspace *w);
 /* Moves everything on by some time. Returns whether there is anything new to see. */
 bool workspace_update(struct workspace *w, double seconds);
 /* When that is next due by the clock; infinite if only an event or a wake can change anything. */

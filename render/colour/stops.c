@@ -5,16 +5,20 @@
 #include <math.h>
 #include <string.h>
 
-/* To a thousandth, so that a location's text stays short. */
-static double rounded(double place)
+/* A dragged stop is placed to a thousandth, so that a location's text stays short. The others must
+ * not be seen to move, even if there are a thousand. */
+#define DRAGGED_PLACES 1e3
+#define KEPT_PLACES 1e6
+
+static double rounded(double place, double places)
 {
-    return round(CLAMP(place, 0, 1) * 1000) / 1000;
+    return round(CLAMP(place, 0, 1) * places) / places;
 }
 
 static void make_own(struct palette *palette)
 {
     for (int i = 0; !palette->is_placed && i < palette->count; i++)
-        palette->places[i] = rounded(palette_place(palette, i));
+        palette->places[i] = rounded(palette_place(palette, i), KEPT_PLACES);
     palette->is_placed = true;
     palette->is_built_in = false;
     palette->name[0] = '\0';
@@ -63,8 +67,8 @@ int palette_add_stop(struct palette *palette, enum blend blend, double place)
 {
     uint8_t rgb[3];
     make_own(palette);
-    sample(palette, blend, rounded(place), rgb);
-    return insert(palette, rounded(place), rgb);
+    sample(palette, blend, rounded(place, DRAGGED_PLACES), rgb);
+    return insert(palette, rounded(place, DRAGGED_PLACES), rgb);
 }
 
 int palette_move_stop(struct palette *palette, int stop, double place)
@@ -73,7 +77,7 @@ int palette_move_stop(struct palette *palette, int stop, double place)
     make_own(palette);
     memcpy(rgb, palette->colours[stop], sizeof rgb);
     take_out(palette, stop);
-    return insert(palette, rounded(place), rgb);
+    return insert(palette, rounded(place, DRAGGED_PLACES), rgb);
 }
 
 void palette_remove_stop(struct palette *palette, int stop)

@@ -22,27 +22,37 @@ bool find_is_possible(const struct scene *scene, const struct find_request *requ
 static bool find_in(struct scene *scene, enum find_kind kind, struct finding *finding,
                     struct progress *progress, struct error *error)
 {
-    struct landing landing = kind == FIND_MINIBROT
-                                 ? (struct landing){0, minibrot_find(scene, progress, error)}
-                                 : misiurewicz_find(scene, progress, error);
-    *finding = (struct finding){landing.preperiod, landing.period};
+    bool is_bulb = false;
+    struct landing landing =
+        kind == FIND_MINIBROT
+            ? (struct landing){0, minibrot_or_bulb_find(scene, &is_bulb, progress, error)}
+            : misiurewicz_find(scene, progress, error);
+    *finding = (struct finding){landing.preperiod, landing.period, .is_bulb = is_bulb};
     return landing.period;
 }
 
+/* Searches ever larger squares. The nearest bulb is kept in case none has a minibrot. */
 static bool find_near(struct scene *scene, const struct find_request *request,
                       struct finding *finding, struct progress *progress, struct error *error)
 {
-    struct scene *view = scene_clone(scene);
+    struct scene *view = scene_clone(scene), square = {0};
     bool found = false;
-    for (int side = 32; !found && side <= 6 * MAX(MAX(view->width, view->height), 6) &&
-                        progress_check(progress, error);
+    for (int side = 32;
+         (!found || finding->is_bulb) && side <= 6 * MAX(MAX(view->width, view->height), 6) &&
+         progress_check(progress, error);
          side *= 3) {
-        scene_copy(scene, view);
-        view_pan(scene, *request->near);
-        scene->radius = floatexp_times(view_pixel(view), side / 2.0);
-        scene->width = scene->height = side;
-        found = find_in(scene, request->kind, finding, progress, error);
+        struct finding next;
+        scene_copy(&square, view);
+        view_pan(&square, *request->near);
+        square.radius = floatexp_times(view_pixel(view), side / 2.0);
+        square.width = square.height = side;
+        if (find_in(&square, request->kind, &next, progress, error) && !(found && next.is_bulb)) {
+            scene_copy(scene, &square);
+            *finding = next;
+            found = true;
+        }
     }
+    scene_free(&square);
     scene->width = view->width;
     scene->height = view->height;
     scene->radius = request->kind == FIND_MINIBROT ? scene->radius : view->radius;

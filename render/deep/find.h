@@ -20,6 +20,7 @@ struct find_request {
 struct finding {
     int64_t preperiod, period; /* a minibrot has no preperiod */
     struct floatexp size;      /* of a minibrot, against the whole set */
+    bool is_bulb;              /* there was no minibrot, so it settled for one of these */
 };
 
 /* If not, the error says why. */

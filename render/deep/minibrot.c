@@ -279,7 +279,8 @@ static bool search_from(void *context, const struct scene *part)
     return has_minibrot(s);
 }
 
-int64_t minibrot_find(struct scene *scene, struct progress *progress, struct error *error)
+int64_t minibrot_or_bulb_find(struct scene *scene, bool *is_bulb, struct progress *progress,
+                              struct error *error)
 {
     struct search s = {.scene = scene, .traits = scene_traits(scene), .progress = progress};
     mpfr_inits2(MPFR_PREC_MIN, s.best.c[0], s.best.c[1], s.trial.c[0], s.trial.c[1], NULL);
@@ -301,5 +302,11 @@ int64_t minibrot_find(struct scene *scene, struct progress *progress, struct err
     }
     mpfr_clears(s.center[0], s.center[1], s.best.c[0], s.best.c[1], s.trial.c[0], s.trial.c[1],
                 NULL);
+    *is_bulb = found && s.best.bulb;
     return found ? s.best.period : 0;
+}
+
+int64_t minibrot_find(struct scene *scene, struct progress *progress, struct error *error)
+{
+    return minibrot_or_bulb_find(scene, &(bool){false}, progress, error);
 }

@@ -19,12 +19,18 @@ static void wake(void *context)
     (void)context;
 }
 
+static void full_screen(void *context, bool toggle)
+{
+    (void)context;
+    (void)toggle;
+}
+
 static void open_workspace(void)
 {
     struct location home;
     location_init(&home);
     assert_true(location_resolve(&home, &(struct error){0}));
-    w = workspace_create((struct host){.wake = wake}, &home);
+    w = workspace_create((struct host){.wake = wake, .full_screen = full_screen}, &home);
     w->options.backend = BACKEND_CPU;
     location = &w->navigator.location;
     location_free(&home);
@@ -201,6 +207,71 @@ TEST(zenity_and_kdialog_are_asked_without_a_shell_or_a_wait)
     assert_near(floatexp_double(location->scene.radius), 0.25, 0);
 }
 
+static char *read_file(const char *path, char *text, size_t size)
+{
+    FILE *file = fopen(path, "re");
+    assert_non_null(file);
+    text[fread(text, 1, size - 1, file)] = '\0';
+    fclose(file);
+    return text;
+}
+
+/* The desktop's dialog answers with this name. */
+static void answer(const char *command, const char *name)
+{
+    char *script =
+        text_format("#!/bin/sh\n[ \"$9\" = --confirm-overwrite ] && echo \"$PWD/%s\"\n", name);
+    write_file("zenity", script);
+    free(script);
+    run(command);
+}
+
+TEST(a_file_is_replaced_only_if_the_dialog_asked_about_it)
+{
+    char text[200];
+    w->order = (struct export_order){false, 8, 8, 1, EXPORT_PNG, .dpi = 300};
+    write_file("a.fringe", "old");
+    write_file("a.png", "old");
+    answer("save", "a"); /* so it did not ask about a.fringe */
+    answer("export-as", "a");
+    run("save a.fringe");
+    assert_string_equal(read_file("a.fringe", text, sizeof text), "old");
+    assert_string_equal(read_file("a.png", text, sizeof text), "old");
+    assert_false(access("a-2.fringe", F_OK) || access("a-3.fringe", F_OK) ||
+                 access("a-2.png", F_OK));
+    answer("save", "a.fringe");
+    answer("export-as", "a.png");
+    assert_contains(read_file("a.fringe", text, sizeof text), "radius = 1.25");
+    /* 300 to an inch is 11,811 to a metre. */
+    assert_non_null(
+        memmem(read_file("a.png", text, sizeof text), sizeof text, "pHYs\0\0\x2e\x23", 8));
+    assert_true(access("a-4.fringe", F_OK) && access("a-3.png", F_OK));
+}
+
+TEST(a_name_gets_the_extension_that_it_lacks)
+{
+    run("save zoom1.5");
+    run("export 8x8 zoom1.5");
+    assert_false(access("zoom1.5.fringe", F_OK) || access("zoom1.5.png", F_OK));
+    run("save zoom.png");
+    assert_contains(w->notices.each->message.text, "it accepts a name that ends in .fringe");
+}
+
+TEST(only_its_own_cancel_stops_an_export)
+{
+    run("julia -0.390540870218400,-0.586787907346969"); /* a Siegel disc, which never ends */
+    run("iterations 1e15");
+    command_run(w, "export 64x64 endless.png");
+    command_run_key(w, "Escape");
+    command_run(w, "stop Seeking");
+    command_run(w, "stop Saving");
+    assert_false(progress_cancelled(&saver_exporting(&w->saver)->progress));
+    run("stop Exporting");
+    assert_contains(w->notices.each->message.text, "Not saved: cancelled");
+    run("export-as"); /* whose parts are found by its name */
+    assert_string_equal(w->chooser.question.name, "endless.png");
+}
+
 TEST(the_portal_comes_first)
 {
     setenv("PATH", search_path, 1);
@@ -246,6 +317,16 @@ TEST(searches_say_what_they_found)
     run("center 0.001,1");
     run("misiurewicz");
     assert_contains(w->notices.each->message.text, "period 2, preperiod 2");
+
+    /* The top bulb, of period 3. From afar there are minibrots in reach, and from within it none.
+     */
+    for (int is_within = 0; is_within < 2; is_within++) {
+        run("center -0.1226,0.7449");
+        run(is_within ? "radius 0.001" : "radius 1.25");
+        run("minibrot");
+        assert_contains(w->notices.each->message.text, is_within ? "A bulb" : "Minibrot");
+        assert_int_equal(strstr(w->notices.each->message.text, "period 3,") != NULL, is_within);
+    }
 }
 
 TEST(completion_offers_every_setting_and_command)
@@ -254,7 +335,7 @@ TEST(completion_offers_every_setting_and_command)
     completion_make(&c, "");
     int expected = 0;
     for (const struct setting *setting = settings; setting->name; setting++)
-        expected += (setting->scope & (FOR_LOCATION | FOR_WINDOW)) != 0;
+        expected += (setting->scope & (FOR_LOCATION | FOR_WINDOW)) && !command_find(setting->name);
     for (const struct command *command = commands; command->name; command++)
         expected++;
     assert_int_equal(c.count, expected);
@@ -275,6 +356,9 @@ int main(void)
         CASE(a_video_is_exported_beside_any_file_of_its_name),
         CASE(the_plain_dialog_is_sorted_and_filtered),
         CASE(zenity_and_kdialog_are_asked_without_a_shell_or_a_wait),
+        CASE(a_file_is_replaced_only_if_the_dialog_asked_about_it),
+        CASE(a_name_gets_the_extension_that_it_lacks),
+        CASE(only_its_own_cancel_stops_an_export),
         CASE(the_portal_comes_first),
         CASE(the_autopilot_dives_a_doubling_a_second_until_it_is_stopped),
         CASE(searches_say_what_they_found),

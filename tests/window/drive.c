@@ -28,6 +28,10 @@ struct window *drive_open(const char *location, int width, int height, bool bare
         exit(1);
     }
     window->workspace->memory.arrangement.is_bare = bare;
+    window->workspace->host.resize(window, width, height);
+    while (drive_frame(window),
+           location_in(window)->scene.width != width || location_in(window)->scene.height != height)
+        SDL_Delay(1);
     return window;
 }
 
@@ -84,10 +88,11 @@ uint8_t *drive_capture(struct window *window)
 {
     int width = location_in(window)->scene.width, height = location_in(window)->scene.height;
     uint8_t *rgb = allocate(3 * (size_t)width, (size_t)height);
-    pane_draw(&window->pane, window->painter);
+    struct box picture = panels_surround(window->panels)->layout.picture;
+    window_draw_picture(window);
     for (int y = 0; y < height; y++)
-        glReadPixels(0, height - 1 - y, width, 1, GL_RGB, GL_UNSIGNED_BYTE,
-                     rgb + 3 * (size_t)y * (size_t)width);
+        glReadPixels((int)picture.x, window->height - 1 - (int)picture.y - y, width, 1, GL_RGB,
+                     GL_UNSIGNED_BYTE, rgb + 3 * (size_t)y * (size_t)width);
     return rgb;
 }
 
@@ -130,14 +135,13 @@ struct box drive_find(struct window *window, const char *name)
 
 void drive_aim(struct window *window, const char *name, double share)
 {
-    const struct scene *scene = &location_in(window)->scene;
     struct box box = drive_find(window, name);
-    for (int turn = 0; box.w == 0 || (box.x > (float)scene->width - 330 &&
-                                      box.y + box.h > (float)scene->height - 60);
+    for (int turn = 0; box.w == 0 || (box.x > (float)window->width - 330 &&
+                                      box.y + box.h > (float)window->height - 60);
          turn++) {
         if (turn > 60)
             fail_msg("there is no widget \"%s\"", name);
-        drive_move(window, scene->width - 320 + 4, scene->height / 2);
+        drive_move(window, window->width - 16, window->height / 2); /* on its scroll bar */
         drive_wheel(window, turn ? -2 : 16);
         if (turn && box.w > 0 && box.y == drive_find(window, name).y) /* it scrolls no further */
             break;

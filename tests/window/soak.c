@@ -20,7 +20,7 @@ static long inputs = 10000;
 
 static void send_key(struct window *window)
 {
-    static const char typed[] = "++--ffFjJocCkld.,p[[aimhtr?BnuxgGwWMz";
+    static const char typed[] = "++--ffFjJocCkld.,p[[aimhtr?BnuxgGwWMzL";
     static const SDL_Keycode keys[] = {SDLK_LEFT,      SDLK_RIGHT,  SDLK_UP,     SDLK_DOWN,
                                        SDLK_BACKSPACE, SDLK_HOME,   SDLK_ESCAPE, SDLK_ESCAPE,
                                        SDLK_TAB,       SDLK_RETURN, SDLK_F9};
@@ -65,15 +65,14 @@ static void send_input(struct window *window)
                                         "screenshot",
                                         "imaginary-axis down",
                                         "formula mandelbrot"};
-    const struct scene *scene = &location_in(window)->scene;
     int what = random_below(100);
     if (what < 12) { /* a click where the side panel may be */
-        drive_move(window, scene->width - random_below(330), random_below(scene->height));
+        drive_move(window, window->width - random_below(330), random_below(window->height));
         drive_button(window, SDL_BUTTON_LEFT, true);
         drive_button(window, SDL_BUTTON_LEFT, false);
     } else if (what < 30) {
-        drive_move(window, random_below(scene->width + 20) - 10,
-                   random_below(scene->height + 20) - 10);
+        drive_move(window, random_below(window->width + 20) - 10,
+                   random_below(window->height + 20) - 10);
     } else if (what < 45) {
         drive_button(window, random_below(4) ? SDL_BUTTON_LEFT : SDL_BUTTON_RIGHT, random_below(2));
     } else if (what < 65) {

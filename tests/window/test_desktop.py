@@ -20,6 +20,7 @@ from support.harness import (
 )
 
 WIDTH, HEIGHT = 480, 360
+BAR = 23  # the height of the menus above the picture, and of the status line below it
 screen_file = None
 
 
@@ -29,10 +30,10 @@ def xdotool(*words):
 
 
 def place(location, x, y):
-    """The point of the plane at a pixel."""
+    """The point of the plane at a pixel of the window."""
     re, im = map(float, location["center"].split(","))
     pixel = 2 * float(location["radius"]) / HEIGHT
-    return complex(re + (x + 0.5 - WIDTH / 2) * pixel, im - (y + 0.5 - HEIGHT / 2) * pixel)
+    return complex(re + (x + 0.5 - WIDTH / 2) * pixel, im - (y - BAR + 0.5 - HEIGHT / 2) * pixel)
 
 
 class Desktop(Case):
@@ -50,13 +51,13 @@ class Desktop(Case):
         xdotool("key ctrl+q")
         self.assertEqual(self.process.wait(60), 0)
 
-    def screen(self):
-        """The window's RGB bytes."""
+    def screen(self, top=BAR, rows=HEIGHT):
+        """The RGB bytes of the picture, or of other rows of the window."""
         data = screen_file.read_bytes()
         header = struct.unpack(">25I", data[:100])
         start, stride = header[0] + 12 * header[19], header[12]
-        bgrx = b"".join(data[start + y * stride :][: 4 * WIDTH] for y in range(HEIGHT))
-        rgb = bytearray(3 * WIDTH * HEIGHT)
+        bgrx = b"".join(data[start + y * stride :][: 4 * WIDTH] for y in range(top, top + rows))
+        rgb = bytearray(3 * WIDTH * rows)
         rgb[0::3], rgb[1::3], rgb[2::3] = bgrx[2::4], bgrx[1::4], bgrx[0::4]
         return rgb
 
@@ -72,26 +73,26 @@ class Desktop(Case):
 
     def location(self):
         """As Ctrl+c gives it."""
-
-        def clipboard():
-            read = ["xclip", "-selection", "clipboard", "-o"]
-            return subprocess.run(read, capture_output=True, text=True, check=False).stdout
-
         self.set_clipboard("stale")
-        wait_for(lambda: clipboard() == "stale")
         xdotool("key ctrl+c")
-        return parse_location(wait_for(lambda: (text := clipboard()) != "stale" and text))
+        return parse_location(wait_for(lambda: (text := self.clipboard()) != "stale" and text))
 
     def last_view(self):
         """As it was saved, which takes no key to learn."""
         path = Path(os.environ["XDG_STATE_HOME"], "fringe/last.fringe")
         return parse_location(path.read_text() if path.exists() else "")
 
+    def clipboard(self):
+        read = ["xclip", "-selection", "clipboard", "-o"]
+        return subprocess.run(read, capture_output=True, text=True, check=False).stdout
+
     def set_clipboard(self, text):
+        """xclip returns before it has taken the clipboard, so this waits for that."""
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         subprocess.run(
             ["xclip", "-selection", "clipboard"], input=text.encode(), check=True, **quiet
         )
+        wait_for(lambda: self.clipboard().split() == text.split())
 
     def await_setting(self, name, value):
         wait_for(lambda: self.location().get(name) == value)
@@ -109,7 +110,7 @@ class Desktop(Case):
         xdotool("mousedown 3 mousemove 290 220 mouseup 3")
         boxed = self.location()
         self.assertAlmostEqual(float(boxed["radius"]), 1.25 / 16, 7)
-        self.assertAlmostEqual(place(boxed, 239.5, 179.5), place(zoomed, 270, 175), 7)
+        self.assertAlmostEqual(place(boxed, 239.5, BAR + 179.5), place(zoomed, 270, 175), 7)
         xdotool("key BackSpace")
         self.assertEqual(self.location(), zoomed)
         xdotool("key shift+BackSpace")
@@ -141,7 +142,7 @@ class Desktop(Case):
         xdotool("key shift+f")
         self.assertEqual(self.location(), moved)
         self.command("center -1.75,0")
-        xdotool("mousemove 240 180 key m")
+        xdotool("mousemove 240 203 key m")
         wait_for(lambda: self.location()["center"].startswith("-1.7548776662"))
         xdotool("key t")
         self.await_setting("center", self.info("seahorse-valley")["center"])
@@ -161,7 +162,8 @@ class Desktop(Case):
         self.assertEqual(self.location()["colormap"], "viridis")
         self.set_clipboard("Re: 0.25\r\nIm: 0\r\nZoom: 4\r\n")
         xdotool("key ctrl+v")
-        self.await_setting("radius", "0.5")
+        # Copying the location would replace the text before a busy window had read it.
+        wait_for(lambda: self.last_view().get("radius") == "0.5")
         self.quit()
 
     def test_screenshots_are_the_picture_and_reopen(self):
@@ -171,7 +173,6 @@ class Desktop(Case):
         self.assertEqual(Png(second).raw, picture.raw)
         self.fringe("render", [str(first)], "-o ../again.png")
         self.assertLess(mean_difference(Png("../again.png").pixels(), picture.pixels()), 0.5)
-        xdotool("key Tab")
         top = picture.pixels()[: 3 * WIDTH * 150]  # above the notices
         wait_for(lambda: max(abs(a - b) for a, b in zip(self.screen(), top)) <= 2)
 
@@ -191,10 +192,71 @@ class Desktop(Case):
         big = Png("big.png")
         for y in 10, 100:
             self.assertLess(mean_difference(big.row(3 * y + 1)[3::9], small.row(y)[::3]), 3)
-        self.command("export 30000x30000 huge.png")
-        xdotool("key Escape")
+
+    def test_escape_leaves_an_export_running_and_cancel_leaves_its_parts(self):
+        def parts():
+            return set(self.folder.glob("huge.png.parts-*/[0-9]*"))
+
+        self.start("--radius", "100")
+        self.command("export 60000x60000 huge.png")
+        xdotool("key Escape Escape")
+        self.location()  # by when those have been taken
+        before = parts()
+        wait_for(lambda: len(parts()) > len(before) + 1)
+        self.command("stop")
         self.quit()
-        self.assertEqual([name for name in self.files() if "huge" in name], [])
+        self.assertGreater(len(parts()), 1)
+        self.assertFalse(Path("huge.png").exists())
+
+    def test_a_saved_picture_renders_the_same_again(self):
+        self.start("seahorse-valley", "--look", "gold")
+        self.assertNotIn("tone", Png(self.shot()).location)
+        xdotool("mousedown 1 mousemove 297 105 mouseup 1")
+        panned = self.shot()
+        self.command("export 60x180 crop.png")
+        wait_for(Path("crop.png").exists)
+        self.assertIn("tone", Png("crop.png").location)
+        for path in panned, "crop.png":
+            self.assertLess(mean_difference(self.paint([str(path)]), Png(path).pixels()), 0.5)
+
+    def test_locked_colours_stay_through_a_zoom_until_another_fractal(self):
+        self.start()
+        xdotool("key shift+l")
+        tone = wait_for(lambda: self.location().get("tone"))
+        xdotool("key plus plus n")
+        but_limit = Png(self.shot()).location["tone"].split(";")[1:]
+        self.assertEqual(but_limit, tone.split(";")[1:])
+        xdotool("key j")
+        self.assertNotIn("tone", self.location())
+
+    def test_the_keys_work_on_a_russian_keyboard(self):
+        self.start()
+        self.addCleanup(subprocess.run, ["setxkbmap", "us"], check=True)
+        xdotool("key plus")  # which makes xdotool's keyboard the one that is set next
+        subprocess.run(["setxkbmap", "ru"], check=True)
+        control, c, z, q, bracket = 37, 54, 52, 24, 35  # X's codes for those places
+        xdotool(f"key {c}")
+        wait_for(lambda: self.last_view().get("colormap") == "ember")
+        xdotool(f"key {control}+{z} {bracket}")
+        wait_for(lambda: self.last_view()["iterations"] != "auto")
+        self.assertEqual(self.last_view()["colormap"], "fringe")
+        xdotool(f"key {control}+{q}")
+        self.assertEqual(self.process.wait(60), 0)
+
+    def test_the_window_grows_with_the_desktops_scale(self):
+        def window_size(**options):
+            self.start(**options)
+            geometry = xdotool("getwindowgeometry --shell", self.window).replace("=", " = ")
+            self.quit()
+            return [int(parse_location(geometry)[side]) for side in ("WIDTH", "HEIGHT")]
+
+        doubled = {**os.environ, "GDK_SCALE": "2"}
+        self.assertEqual(window_size(size=[]), [1280 + 330, 720 + 2 * BAR])
+        self.assertEqual(window_size(size=[], env=doubled), [1920, 1080])  # the whole screen
+        self.assertEqual(window_size(env=doubled), [WIDTH, HEIGHT + 4 * BAR])
+        self.addCleanup(subprocess.run, ["xrdb", "-remove"], check=True)
+        subprocess.run(["xrdb", "-nocpp", "-merge"], input=b"Xft.dpi: 192\n", check=True)
+        self.assertEqual(window_size(), [WIDTH, HEIGHT + 4 * BAR])
 
     def test_a_signal_ends_a_long_save_and_leaves_no_file(self):
         for how in signal.SIGTERM, signal.SIGINT:
@@ -222,7 +284,7 @@ class Desktop(Case):
         wait_for(lambda: switches() == (time.sleep(1) or switches()), 120)
         self.quit()
         self.start(size=[])
-        self.assertEqual(self.location()["size"], "500x300")
+        self.assertEqual(self.location()["size"], f"500x{300 - 2 * BAR}")
 
     def test_it_flies_while_a_key_is_held_and_on_autopilot(self):
         def radius():
@@ -290,6 +352,19 @@ class Desktop(Case):
         self.fringe("render", [str(path)], "--backend cpu -o ../cpu.png")
         self.assertLess(mean_difference(Png("../cpu.png").pixels(), Png(path).pixels()), 0.5)
         self.quit()
+
+    @unittest.skipUnless(os.environ.get("STAND_IN"), "the build has no CUDA")
+    def test_it_says_why_a_card_is_not_in_use_for_as_long_as_that_holds(self):
+        def status_is_red():
+            line = self.screen(BAR + HEIGHT, BAR)
+            return any(r > 200 and r > b + 80 and g < 170 for r, g, b in zip(*[iter(line)] * 3))
+
+        self.start(*ENDLESS)
+        self.assertFalse(status_is_red())
+        self.process.kill()
+        old = {**os.environ, "LD_LIBRARY_PATH": os.environ["STAND_IN"], "STAND_IN_VERSION": "9000"}
+        self.start(*ENDLESS, env=old)
+        wait_for(status_is_red)
 
 
 if __name__ == "__main__":

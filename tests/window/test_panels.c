@@ -4,7 +4,7 @@
 #include "tests/support/support.h"
 #include "tests/window/drive.h"
 
-enum { WIDTH = 720, HEIGHT = 480 };
+enum { WIDTH = 720, HEIGHT = 434 };
 
 static struct window *window;
 static struct location *location;
@@ -99,6 +99,106 @@ TEST(a_gradient_is_edited_undone_and_kept)
     assert_near(location->look.light.relief, 25, 0);
 }
 
+TEST(a_gradient_keeps_every_stop_when_one_is_moved)
+{
+    const struct palette *palette = &location->look.palette;
+    char line[400] = "colormap cycle:";
+    for (int i = 0; i < 32; i++)
+        snprintf(line + strlen(line), sizeof line - strlen(line), " %02x%02x80", 8 * i,
+                 i % 2 * 255);
+    drive_command(window, line);
+    drive_click(window, "Colour");
+    drag("gradient", 0.5, 0.51);
+    assert_int_equal(palette->count, 32);
+    for (int i = 0; i < 32; i++) {
+        assert_int_equal(palette->colours[i][0], 8 * i);
+        assert_near(palette_place(palette, i), i / 32.0 + (i == 16 ? 0.011 : 0),
+                    i == 16 ? 0.008 : 1e-6);
+    }
+    assert_true(drive_find(window, "Delete stop").w > 0);
+    drive_key(window, SDLK_ESCAPE, 0);
+    assert_int_equal(drive_find(window, "Delete stop").w, 0);
+    drive_click(window, "Simplify to ten stops");
+    assert_int_equal(palette->count, 10);
+}
+
+TEST(the_julia_pad_shows_the_present_formula_and_zooms)
+{
+    const struct pad *pad = &window->workspace->pad;
+    drive_command(window, "edit step = z^3 + c");
+    drive_click(window, "Fractal");
+    drive_aim(window, "julia pad", 0.5);
+    const struct thumbnail *picture;
+    do {
+        drive_frame(window);
+        picture = thumbnail_ask(&window->workspace->thumbnails, SUBJECT_PAD, "", pad->edition);
+    } while (picture->made != picture->wanted);
+    /* The set of z^3 + c has 0.98i and lacks -1, unlike that of z^2 + c. */
+    static const struct {
+        const char *re, *im;
+        bool is_inside;
+    } places[] = {{"0", "0.98", true}, {"-1", "0", false}};
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        struct decimal c[2] = {0};
+        assert_true(decimal_read(&c[0], places[i].re) && decimal_read(&c[1], places[i].im));
+        struct point at = pad_point_of(pad, c);
+        const uint8_t *rgb = picture->rgb + 3 * ((int)(at.y + PAD_HEIGHT / 2.0) * PAD_WIDTH +
+                                                 (int)(at.x + PAD_WIDTH / 2.0));
+        assert_int_equal(rgb[0] + rgb[1] + rgb[2] == 0, places[i].is_inside);
+        decimal_free(&c[0]);
+        decimal_free(&c[1]);
+    }
+
+    struct box box = drive_find(window, "julia pad");
+    double height = 2 * floatexp_double(pad->view->radius), re[2];
+    drive_wheel(window, 10);
+    for (int i = 0; i < 2; i++) {
+        drag("julia pad", 0.5, 0.25 + 0.5 * i);
+        re[i] = decimal_double(location->scene.constant[0]);
+    }
+    assert_near((re[1] - re[0]) / (height / 1024 * box.w / 2 / box.h), 1, 0.02);
+}
+
+TEST(the_command_bar_takes_typing_and_completes)
+{
+    drive_key(window, SDLK_RETURN, 0);
+    drive_type(window, "colormap vi");
+    drive_key(window, SDLK_TAB, 0);
+    drive_key(window, SDLK_RETURN, 0);
+    assert_string_equal(location->look.palette.name, "viridis");
+    assert_null(window->workspace->bar.text);
+}
+
+TEST(the_picture_has_an_area_of_its_own)
+{
+    for (int turn = 0; turn < 2; turn++) { /* with the side panel, and without */
+        drive_frame(window);
+        struct box menu = drive_find(window, "File menu"), tab = drive_find(window, "Fractal"),
+                   status = drive_find(window, "centre");
+        const struct box picture = panels_surround(window->panels)->layout.picture;
+        assert_true(picture.y >= menu.y + menu.h && (turn || picture.w <= tab.x));
+        assert_true(status.w > 0 && picture.y + picture.h <= status.y);
+        assert_int_equal(location->scene.width, turn ? window->width : WIDTH);
+        assert_int_equal(location->scene.height, HEIGHT);
+        /* The view's centre is the area's, so a zoom there leaves it alone. */
+        double before = decimal_double(location->scene.center[0]),
+               pixel = floatexp_double(view_pixel(&location->scene));
+        drive_move(window, location->scene.width / 2, (int)picture.y + HEIGHT / 2);
+        drive_wheel(window, 2);
+        assert_near(decimal_double(location->scene.center[0]), before, pixel / 2);
+        drive_key(window, SDLK_F9, 0);
+    }
+}
+
+TEST(a_print_preset_states_its_resolution)
+{
+    drive_click(window, "Export");
+    choose("preset", "A4 at 300 dpi");
+    assert_int_equal(window->workspace->order.dpi, 300);
+    choose("preset", "HD");
+    assert_int_equal(window->workspace->order.dpi, 0);
+}
+
 static bool has_bookmark(const char *name)
 {
     char *path = bookmark_find(name);
@@ -187,7 +287,7 @@ TEST(the_panels_keep_the_mouse_from_the_picture_until_tab_hides_them)
     for (int hidden = 0; hidden < 2; hidden++) {
         struct floatexp radius = location->scene.radius;
         drive_frame(window);
-        drive_move(window, WIDTH - 100, HEIGHT / 2);
+        drive_move(window, window->width - 100, HEIGHT / 2);
         drive_wheel(window, 2);
         assert_near(floatexp_ratio(radius, location->scene.radius), hidden ? 2 : 1, 1e-9);
         assert_int_equal(drive_find(window, "File menu").w == 0, hidden);
@@ -211,6 +311,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(a_fractal_is_chosen_and_its_parameter_moved, reset),
         cmocka_unit_test_setup(a_gradient_is_edited_undone_and_kept, reset),
+        cmocka_unit_test_setup(a_gradient_keeps_every_stop_when_one_is_moved, reset),
+        cmocka_unit_test_setup(the_julia_pad_shows_the_present_formula_and_zooms, reset),
+        cmocka_unit_test_setup(the_command_bar_takes_typing_and_completes, reset),
+        cmocka_unit_test_setup(the_picture_has_an_area_of_its_own, reset),
+        cmocka_unit_test_setup(a_print_preset_states_its_resolution, reset),
         cmocka_unit_test_setup(a_bookmark_is_made_renamed_deleted_and_brought_back, reset),
         cmocka_unit_test_setup(a_picture_is_exported_and_opened_again, reset),
         cmocka_unit_test_setup(typing_in_a_field_triggers_no_shortcut, reset),

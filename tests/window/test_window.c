@@ -271,7 +271,10 @@ TEST(quitting_asks_about_a_long_save)
     window->workspace->quitting.is_done = false;
     press(SDLK_ESCAPE);
     drive_frame(window);
-    press(SDLK_ESCAPE); /* cancel it */
+    press(SDLK_ESCAPE); /* which does not stop a save */
+    drive_frame(window);
+    assert_true(tasks_are_shown(&window->workspace->tasks));
+    drive_command(window, "stop");
     drive_settle(window);
     assert_string_equal(last_notice(window), "Not saved: cancelled");
 }

@@ -1,0 +1,35 @@
+# Builds the panels over each Dear ImGui whose source scripts/other-imgui has unpacked. Any other
+# version's can be put beside those.
+pkg_check_modules(TOOLKIT REQUIRED IMPORTED_TARGET sdl2 fontconfig)
+find_path(STB_HEADERS stb_truetype.h PATH_SUFFIXES stb)
+set(imgui_folder ${PROJECT_BINARY_DIR}/imgui)
+if(FRINGE_LENDER)
+  set(imgui_folder ${FRINGE_LENDER}/imgui)
+endif()
+file(GLOB imgui_versions RELATIVE ${imgui_folder} ${imgui_folder}/[0-9]*)
+
+# Its objects come before the window's library, so they take the place of that one's.
+function(add_imgui name)
+  set(sources imgui imgui_draw imgui_tables imgui_widgets backends/imgui_impl_opengl3)
+  list(TRANSFORM sources REPLACE ".+" "${imgui_folder}/${name}/\\0.cpp")
+  # Its arithmetic is not ours to sanitize.
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "-w;-O1;-fno-sanitize=undefined")
+  add_library(imgui_${name} OBJECT ${sources} ../app/panels/toolkit.cpp ../app/panels/ui.cpp)
+  target_include_directories(imgui_${name} SYSTEM PRIVATE ${imgui_folder}/${name} ${STB_HEADERS})
+  target_link_libraries(imgui_${name} PRIVATE PkgConfig::TOOLKIT)
+  set_target_properties(imgui_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endfunction()
+
+if(FRINGE_SANITIZE AND EXISTS ${imgui_folder}/own)
+  add_imgui(own)
+  foreach(program fringe-window test_window test_colours test_panels soak)
+    target_sources(${program} PRIVATE $<TARGET_OBJECTS:imgui_own>)
+  endforeach()
+elseif(NOT FRINGE_SANITIZE)
+  foreach(version IN LISTS imgui_versions)
+    add_imgui(${version})
+    test_program(test_panels_${version} window/test_panels.c imgui_${version} test_drive)
+    set_target_properties(test_panels_${version} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+    test_case(panels-imgui-${version} COMMAND ${on_display} $<TARGET_FILE:test_panels_${version}>)
+  endforeach()
+endif()

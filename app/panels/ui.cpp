@@ -411,27 +411,29 @@ void ui_progress(double done, const char *text)
 
 typing ui_field(field f)
 {
-    std::string label = hidden(f.id), shown = f.text;
+    std::string label = hidden(f.id);
     ImGuiID id = ImGui::GetID(label.c_str());
     bool was_active = editing.id == id;
     bool is_idle = !ImGui::IsAnyMouseDown() && !ImGui::IsAnyItemActive() &&
                    ImGui::GetCurrentContext()->OpenPopupStack.empty();
     if (f.flags & FIELD_FOCUS || (f.flags & FIELD_KEEP_FOCUS && !was_active && is_idle))
         focus_next_widget();
-    field_call call = {&f, was_active ? &editing.text : &shown, !was_active};
+    /* A copy, with no spare room: the library takes our capacity for that of its own buffer, which
+     * it has sized for the text alone. */
+    std::string text = was_active ? editing.text.c_str() : f.text;
+    field_call call = {&f, &text, !was_active};
     ImGuiInputTextFlags flags =
         ImGuiInputTextFlags_CallbackResize | ImGuiInputTextFlags_CallbackAlways |
         ImGuiInputTextFlags_EnterReturnsTrue |
         (f.flags & FIELD_READ_ONLY ? ImGuiInputTextFlags_ReadOnly : 0) |
         (f.on_key ? ImGuiInputTextFlags_CallbackCompletion | ImGuiInputTextFlags_CallbackHistory
                   : 0);
-    bool is_entered =
-        ImGui::InputTextWithHint(label.c_str(), f.hint ? f.hint : "", call.text->data(),
-                                 call.text->capacity() + 1, flags, on_field_event, &call);
+    bool is_entered = ImGui::InputTextWithHint(label.c_str(), f.hint ? f.hint : "", text.data(),
+                                               text.size() + 1, flags, on_field_event, &call);
     bool is_active = made(f.id, ImGui::IsItemActive());
     if (!is_active && !was_active)
         return {};
-    editing.text = *call.text;
+    editing.text = text;
     editing.id = is_active ? id : 0;
     return {editing.text.c_str(), is_entered, is_entered || (!is_active && editing.text != f.text)};
 }

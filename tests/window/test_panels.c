@@ -169,6 +169,27 @@ TEST(the_command_bar_takes_typing_and_completes)
     assert_null(window->workspace->bar.text);
 }
 
+TEST(a_long_line_is_recalled_after_a_longer_field_was_read)
+{
+    char *far = text_format("center -1.%01500d,0", 1),
+         *line = text_format("colormap cycle:%01200d", 0);
+    for (char *at = strchr(line, ':') + 1; *at; at += 8)
+        memcpy(at, " 102030 ", 8);
+    drive_key(window, SDLK_RETURN, 0);
+    free(window->workspace->bar.text);
+    window->workspace->bar.text = line;
+    free(bar_submit(&window->workspace->bar));
+    drive_command(window, far);
+    drive_command(window, "radius 1e-1500");
+    drive_click(window, "Real"); /* which is too long to edit */
+    drive_key(window, SDLK_ESCAPE, 0);
+    drive_key(window, SDLK_RETURN, 0);
+    drive_key(window, SDLK_UP, 0);
+    drive_key(window, SDLK_RETURN, 0);
+    assert_int_equal(location->look.palette.count, 150);
+    free(far);
+}
+
 TEST(the_picture_has_an_area_of_its_own)
 {
     for (int turn = 0; turn < 2; turn++) { /* with the side panel, and without */
@@ -314,6 +335,7 @@ int main(void)
         cmocka_unit_test_setup(a_gradient_keeps_every_stop_when_one_is_moved, reset),
         cmocka_unit_test_setup(the_julia_pad_shows_the_present_formula_and_zooms, reset),
         cmocka_unit_test_setup(the_command_bar_takes_typing_and_completes, reset),
+        cmocka_unit_test_setup(a_long_line_is_recalled_after_a_longer_field_was_read, reset),
         cmocka_unit_test_setup(the_picture_has_an_area_of_its_own, reset),
         cmocka_unit_test_setup(a_print_preset_states_its_resolution, reset),
         cmocka_unit_test_setup(a_bookmark_is_made_renamed_deleted_and_brought_back, reset),

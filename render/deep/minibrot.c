@@ -73,6 +73,44 @@ static void describe(struct search *s, const struct measures *m)
         traits_are_multibrot(&s->traits, 2) && -shape.m[0] * power_of_two(shape.exponent) > 0.5;
 }
 
+/* Whether c, which is the trial's moved by this far at this angle, stays in the set. */
+static bool stays_inside(const struct search *s, struct floatexp distance, double angle)
+{
+    const int64_t bits = MAX(-distance.exponent, 0) + 64, periods = 64;
+    MPFR_DECL_INIT(offset, DBL_MANT_DIG);
+    mpfr_t c[2];
+    for (int i = 0; i < 2; i++) {
+        mpfr_init2(c[i], bits);
+        floatexp_to_mpfr(offset, floatexp_times(distance, i ? sin(angle) : cos(angle)));
+        mpfr_add(c[i], s->trial.c[i], offset, MPFR_RNDN);
+    }
+    struct tracked t = tracked_start(&s->traits, c, bits);
+    while (t.steps < periods * s->trial.period && !has_run_away(t.z) &&
+           !progress_cancelled(s->progress))
+        tracked_step(&t);
+    precise_destroy(t.orbit);
+    mpfr_clears(c[0], c[1], NULL);
+    return !has_run_away(t.z);
+}
+
+/* For z^d + c, where the shape is known only at d = 2. A minibrot has d - 1 cusps, with empty space
+ * beyond each. A bulb has its root in place of one, and beyond that is the bulb that it grows from.
+ * The root is about 0.5 + 0.7 ln(d - 1) sizes from the nucleus. */
+static bool has_root(const struct search *s, const struct measures *m)
+{
+    const int cusps = s->traits.lines->power - 1;
+    const double aside = 0.1; /* of the real axis, along which nothing escapes */
+    if (s->trial.period == 1 || floatexp_less(floatexp_times(s->trial.size, 4096), m->nearest))
+        return false;
+    struct floatexp distance = floatexp_times(s->trial.size, 0.65 + 0.8 * log(cusps));
+    for (int cusp = 0; cusp < cusps; cusp++) {
+        double turn = (2 * PI * cusp + aside - atan2(m->z.m[2], m->z.m[0])) / cusps;
+        if (stays_inside(s, distance, turn - atan2(m->c.m[2], m->c.m[0])))
+            return true;
+    }
+    return false;
+}
+
 /* The orbits of a trial's c, and of points a gap to its right and above it. An analytic formula
  * needs only the first two. */
 struct orbits {
@@ -208,9 +246,14 @@ static bool converge(struct search *s, const struct scene *start, int64_t period
         int64_t wanted = MAX(NUCLEUS_BITS - n->size.exponent, view_bits + 16);
         if (m.nearest.exponent < -view_bits - 64 && period > s->traits.line_count)
             return false;
-        if (-length.exponent >= wanted && bits >= wanted + 32)
-            return floatexp_less(floatexp_times(length, 1024), m.nearest) &&
-                   reach_of(s->scene, s->center, n->c) <= 1;
+        if (-length.exponent >= wanted && bits >= wanted + 32) {
+            bool found = floatexp_less(floatexp_times(length, 1024), m.nearest) &&
+                         reach_of(s->scene, s->center, n->c) <= 1;
+            int power = s->traits.lines->power;
+            if (found && power > 2 && traits_are_multibrot(&s->traits, power))
+                n->bulb = has_root(s, &m);
+            return found;
+        }
         /* Each step doubles the digits beyond the view's. */
         int64_t gained = CLAMP(-length.exponent - view_bits, 0, bits);
         s->rounds =

@@ -327,6 +327,12 @@ TEST(searches_say_what_they_found)
         assert_contains(w->notices.each->message.text, is_within ? "A bulb" : "Minibrot");
         assert_int_equal(strstr(w->notices.each->message.text, "period 3,") != NULL, is_within);
     }
+    /* z^3 + c has a bulb of period 2 about i. */
+    run("power 3");
+    run("center 0,1");
+    run("radius 0.0001");
+    run("minibrot");
+    assert_contains(w->notices.each->message.text, "A bulb, as no minibrot is near: period 2,");
 }
 
 TEST(completion_offers_every_setting_and_command)

@@ -68,7 +68,8 @@ def main(seed, seconds, most=float("inf")):
         home = str(screen.parent)
         # With no PATH it finds no dialog program, and uses its own.
         env = {**os.environ, "HOME": home, "PATH": home}
-        process = subprocess.Popen([FRINGE, "--size", f"{WIDTH}x{HEIGHT}"], env=env, cwd=home)
+        command = [Path(FRINGE).resolve(), "--size", f"{WIDTH}x{HEIGHT}"]
+        process = subprocess.Popen(command, env=env, cwd=home)
         try:
             actions, memory = play(process, random.Random(int(seed)), float(seconds))
             status = process.poll()  # 0 if a click chose Quit

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 enum { UNIT_SAMPLES, UNIT_STATISTICS, UNIT_TABLE, UNIT_RANKS };
-enum { MAX_VARIANTS = 64 }; /* after which the oldest are built again if they are needed */
+/* After so many, the oldest are built again if they are needed. In software each takes 2 MB. */
+enum { MAX_VARIANTS = 32 };
 
 /* The shader for one kind of tile and paint, built when first needed. */
 struct variant {

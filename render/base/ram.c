@@ -3,6 +3,7 @@
 
 #include "render/base/cgroup.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 static int64_t measure(void)
@@ -19,4 +20,11 @@ int64_t ram_bytes(void)
     if (!known)
         known = measure();
     return known;
+}
+
+void ram_release_unused(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }

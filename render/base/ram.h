@@ -5,3 +5,5 @@
 
 /* The machine's, or its container's limit if that is less. */
 int64_t ram_bytes(void);
+/* Gives the system the free memory that the allocator is holding. It takes milliseconds. */
+void ram_release_unused(void);

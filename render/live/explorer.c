@@ -1,5 +1,6 @@
 #include "render/live/explorer.h"
 
+#include "render/base/ram.h"
 #include "render/live/refiner.h"
 
 #include <pthread.h>
@@ -7,6 +8,9 @@
 #include <time.h>
 
 #define REST_NANOSECONDS 150000000 /* of stillness before antialiasing */
+/* Tiles are made on many threads and freed out of order, which leaves holes all over the heap. They
+ * are given back this often, and only between pictures. */
+#define RELEASE_SECONDS 5
 
 struct explorer {
     struct engine *engine;
@@ -99,6 +103,7 @@ static void serve_order(struct explorer *e)
 static void *explorer_main(void *argument)
 {
     struct explorer *e = argument;
+    double released = clock_seconds();
     thread_lower_priority();
     pthread_mutex_lock(&e->lock);
     while (!e->closing) {
@@ -116,6 +121,10 @@ static void *explorer_main(void *argument)
         e->progress.cancel = false;
         pthread_mutex_unlock(&e->lock);
         refiner_serve(e->refiner, &e->request);
+        if (!progress_cancelled(&e->progress) && clock_seconds() > released + RELEASE_SECONDS) {
+            ram_release_unused();
+            released = clock_seconds();
+        }
         pthread_mutex_lock(&e->lock);
     }
     pthread_mutex_unlock(&e->lock);

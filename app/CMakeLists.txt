@@ -51,7 +51,7 @@ if(FRINGE_WINDOW)
   set(panels colour controls dialog export fractal frame gallery gradient layout line marks pages panels places
     view)
   list(TRANSFORM panels REPLACE ".+" "panels/\\0.c")
-  set(window gl input inset keyboard painter pane scale stack window)
+  set(window gl input inset keyboard painter pane scale sizing stack window)
   list(TRANSFORM window REPLACE ".+" "window/\\0.c")
   add_library(fringe_window STATIC ${window} ${panels} panels/toolkit.cpp panels/ui.cpp)
   target_link_libraries(fringe_window PUBLIC fringe_workspace PkgConfig::SDL GLEW::GLEW OpenGL::GL

@@ -2,15 +2,13 @@
 
 #include "app/panels/toolkit.h"
 #include "app/window/inset.h"
-#include "app/window/scale.h"
+#include "app/window/sizing.h"
 #include "app/workspace/dispatch.h"
 
 #define SHORTEST_FRAME 0.004 /* where there is no vertical sync to wait for */
 #define PROGRESS_FRAME 0.033 /* when only tiles arrive */
 #define PROGRESS_TICK 0.1    /* for the status line, when not even they do */
 #define LONGEST_STEP 0.25    /* of an animation, on a slow frame */
-
-enum { LEAST_WIDTH_FOR_SIDE = 720 }; /* to begin with it open, at a scale of 1 */
 
 static void wake(void *context)
 {
@@ -24,18 +22,10 @@ static void attach(void *context, struct engine *engine)
     pane_attach(&((struct window *)context)->pane, explorer_create(engine, wake, context));
 }
 
-/* Of the window whose picture has this many pixels, in the desktop's units. */
-static SDL_Point size_around(const struct window *window, int width, int height)
-{
-    struct layout layout = layout_around_picture(window->workspace, window->scale, width, height);
-    return (SDL_Point){(int)ceil(layout.width / window->input.pixel_ratio),
-                       (int)ceil(layout.height / window->input.pixel_ratio)};
-}
-
 static void resize(void *context, int width, int height)
 {
     struct window *window = context;
-    SDL_Point size = size_around(window, width, height);
+    SDL_Point size = sizing_around(window, width, height);
     if (MAX(width, height) > LARGEST_WINDOW)
         notices_say(&window->workspace->notices,
                     "size: the window accepts up to %d a side; export takes any size",
@@ -97,62 +87,11 @@ static void synchronise(struct window *window)
     w->shown.version = navigator->version;
 }
 
-static void measure(struct window *window)
-{
-    int units;
-    SDL_GL_GetDrawableSize(window->screen.window, &window->width, &window->height);
-    SDL_GetWindowSize(window->screen.window, &units, NULL);
-    window->input.pixel_ratio = (double)MAX(window->width, 1) / MAX(units, 1);
-    window->scale = scale_of_desktop(window->screen.window, window->input.pixel_ratio);
-}
-
-/* The window's first size, in the desktop's units. The side panel is left closed where it would
- * dwarf the picture, or would not fit beside one that must keep its size. */
-static SDL_Point first_size(struct window *window, const struct location *location)
-{
-    struct memory *memory = &window->workspace->memory;
-    const SDL_Rect room = screen_room(&window->screen);
-    const bool is_given = location->given & GIVEN_SIZE;
-    if (!is_given && memory->arrangement.width && memory->arrangement.height)
-        return (SDL_Point){memory->arrangement.width, memory->arrangement.height};
-    double factor = is_given ? 1 : window->scale;
-    if (MAX(location->scene.width, location->scene.height) > LARGEST_WINDOW) {
-        SDL_Point panels = size_around(window, LARGEST_WINDOW, LARGEST_WINDOW);
-        double across = room.w + LARGEST_WINDOW / window->input.pixel_ratio - panels.x,
-               down = room.h + LARGEST_WINDOW / window->input.pixel_ratio - panels.y;
-        factor = window->input.pixel_ratio *
-                 fmin(across / location->scene.width, down / location->scene.height);
-    }
-    int width = MAX((int)(location->scene.width * factor), 1),
-        height = MAX((int)(location->scene.height * factor), 1);
-    SDL_Point size = size_around(window, width, height);
-    if (!is_given)
-        return (SDL_Point){MIN(size.x, room.w), MIN(size.y, room.h)};
-    if (size.x > room.w)
-        memory_close_side(memory);
-    return size_around(window, width, height);
-}
-
-static void show(struct window *window, const struct location *location)
-{
-    struct memory *memory = &window->workspace->memory;
-    measure(window);
-    SDL_Point size = first_size(window, location);
-    double width =
-        location->given & GIVEN_SIZE ? location->scene.width : size.x * window->input.pixel_ratio;
-    if (width < LEAST_WIDTH_FOR_SIDE * window->scale) {
-        memory_close_side(memory);
-        size = first_size(window, location);
-    }
-    window->first_size = size;
-    screen_show(&window->screen, size.x, size.y);
-}
-
 bool window_connect(struct window *window, struct error *error)
 {
     if (!workspace_set_options(window->workspace, &window->workspace->options, error))
         return false;
-    measure(window);
+    sizing_measure(window);
     synchronise(window); /* the first picture is computed while the shaders compile */
     if (!(window->painter = painter_create(error)) ||
         !(window->panels = panels_create(window->workspace, error)))
@@ -186,7 +125,7 @@ struct window *window_open(const struct location *location, const struct options
     bool opened = screen_open(&window->screen, error);
     window->wake_event = SDL_RegisterEvents(1);
     if (opened)
-        show(window, location);
+        sizing_show(window, location);
     if (!opened || !window_connect(window, error)) {
         window_close(window);
         return NULL;
@@ -225,7 +164,7 @@ static void on_window(struct window *window, const SDL_WindowEvent *event)
     }
     if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED ||
         event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED)
-        measure(window);
+        sizing_measure(window);
     window->pace.hidden = flags & (SDL_WINDOW_MINIMIZED | SDL_WINDOW_HIDDEN);
 }
 

@@ -252,7 +252,7 @@ class Desktop(Case):
 
         doubled = {**os.environ, "GDK_SCALE": "2"}
         self.assertEqual(window_size(size=[]), [1280 + 330, 720 + 2 * BAR])
-        self.assertEqual(window_size(size=[], env=doubled), [1920, 1080])  # the whole screen
+        self.assertEqual(window_size(size=[], env=doubled), [1728, 972])  # most of the screen
         self.assertEqual(window_size(env=doubled), [WIDTH, HEIGHT + 4 * BAR])
         self.addCleanup(subprocess.run, ["xrdb", "-remove"], check=True)
         subprocess.run(["xrdb", "-nocpp", "-merge"], input=b"Xft.dpi: 192\n", check=True)

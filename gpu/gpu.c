@@ -6,7 +6,8 @@
 
 #include <stdlib.h>
 
-/* For a driver to list its devices; and in a report, to compile and run its first kernel. */
+/* For a driver to list its devices, or close one; and in a report, to compile and run its first
+ * kernel. */
 #define LIST_SECONDS 15
 #define CHECK_SECONDS 30
 
@@ -117,7 +118,7 @@ int gpu_find(const struct engine_options *options, struct device *devices[MAX_DE
         if (!list->count && is_named(options, api->name) && (options->api || !list->is_absent))
             error_set(error, "%s%s%s", list->error.text, *list->hint.text ? "; " : "",
                       list->hint.text);
-        bool wanted[MAX_DRIVERS];
+        bool wanted[MAX_DRIVERS] = {false};
         for (int i = 0; i < list->count; i++)
             wanted[i] = is_wanted(list->drivers[i], ++number, options, list);
         for (int i = 0; i < list->count; i++) {
@@ -168,6 +169,11 @@ static struct device *try_driver_briefly(struct driver *driver,
     return device;
 }
 
+static void destroy_device(void *device)
+{
+    ((struct device *)device)->destroy(device);
+}
+
 /* Takes over the driver. Returns whether it is usable. */
 static bool report_device(FILE *out, struct driver *driver, int number,
                           const struct engine_options *options, bool check, bool *agreed)
@@ -186,7 +192,8 @@ static bool report_device(FILE *out, struct driver *driver, int number,
     }
     fputs(is_cpu ? "usable with --backend opencl\n" : "usable\n", out);
     *agreed &= !check || device_report(device, out);
-    device->destroy(device);
+    fflush(out);
+    run_with_timeout(destroy_device, device, LIST_SECONDS);
     return true;
 }
 

@@ -74,11 +74,14 @@ int run_video(struct arguments *arguments)
     const struct options *options = &arguments->options;
     struct video_job job = {.output = options->output, .shard = {options->shard, options->shards}};
     struct error error;
+    for (int i = 0; i < arguments->stop_count; i++)
+        lock_end_if_incidental(&arguments->stops[i].look.lock);
     if (cli_lock_colours(arguments) != EXIT_DONE)
         return EXIT_FAILED;
     if (!plan_job(&job, arguments, &error))
         return cli_fail(EXIT_BAD_INPUT, &error);
-    if (job.kind != VIDEO_JOURNEY && arguments->location.look.lock.limit && !options->lock_colours)
+    if (job.kind != VIDEO_JOURNEY && lock_is_chosen(&arguments->location.look.lock) &&
+        !options->lock_colours)
         cli_warn(&(struct error){
             "the location's colours are locked; --tone auto lets them follow the zoom"});
     int status = cli_export(options, work, &job, &job.complete);

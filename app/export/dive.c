@@ -297,10 +297,13 @@ static const uint16_t *colour_at(struct dive *dive, const struct key *outer,
         reallocate(colouring->light, 3 * (size_t)outer->width * (size_t)outer->height,
                    sizeof *colouring->light);
     struct tone tone = tone_mix(&outer->survey.tone, &inner->survey.tone, (double)step / COLOURS);
-    for (int i = 0; i < 2; i++)
-        colouring->paints[i] =
-            paint_make(&look, &dive->location->scene,
-                       &(struct survey){(i ? inner : outer)->survey.limit, tone});
+    struct scene scene = {0};
+    for (int i = 0; i < 2; i++) {
+        const struct key *key = i ? inner : outer;
+        view_at(dive, (double)key->level, &scene);
+        colouring->paints[i] = paint_make(&look, &scene, &(struct survey){key->survey.limit, tone});
+    }
+    scene_free(&scene);
     engine_for_each(dive->reel.engine, (size_t)outer->height, colour_row, colouring);
     return colouring->light;
 }

@@ -202,14 +202,22 @@ static void move_gradient(const struct look *a, const struct look *b, double sha
     }
 }
 
+static void move_lock(const struct tone_lock *a, const struct tone_lock *b, double share,
+                      struct tone_lock *lock)
+{
+    if (!a->limit || !b->limit || lock_equal(a, b))
+        return;
+    double doublings = floatexp_log2(floatexp_divide(b->radius, a->radius));
+    *lock = (struct tone_lock){llround(between_sizes((double)a->limit, (double)b->limit, share)),
+                               tone_mix(&a->tone, &b->tone, share),
+                               (int)lround(between_sizes(a->height, b->height, share)),
+                               floatexp_multiply(a->radius, floatexp_exp2(doublings * share))};
+}
+
 static void move_look(const struct look *a, const struct look *b, double share, struct look *look)
 {
     move_gradient(a, b, share, look);
-    if (a->lock.limit && b->lock.limit && !tone_equal(&a->lock.tone, &b->lock.tone))
-        look->lock.tone = tone_mix(&a->lock.tone, &b->lock.tone, share);
-    if (a->lock.limit && b->lock.limit)
-        look->lock.limit =
-            llround(between_sizes((double)a->lock.limit, (double)b->lock.limit, share));
+    move_lock(&a->lock, &b->lock, share, &look->lock);
     look->density = between_sizes(a->density, b->density, share);
     look->offset = between(a->offset, b->offset, share);
     look->interior_density = between_sizes(a->interior_density, b->interior_density, share);

@@ -188,7 +188,7 @@ static void write_png(struct film *film, int frame, struct output *output)
     struct location location = {0};
     film->reel->kind->place(film->reel, frame, &location);
     if (film->reel->mixed.limit && location.look.mapping != MAPPING_FIXED)
-        look_lock(&location.look, &location.scene, &film->reel->mixed);
+        look_lock_incidentally(&location.look, &location.scene, &film->reel->mixed);
     char *text = location_write(&location);
     struct raster raster = {ENCODING_8, location.scene.width, 0, location.scene.height, film->rgb};
     png_write_picture(output, film->engine, &raster, true, text);

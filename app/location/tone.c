@@ -1,9 +1,12 @@
 #include "app/location/tone.h"
 
 #include "app/location/text.h"
+#include "app/location/values.h"
 
 #include <stdlib.h>
 #include <strings.h>
+
+#define INCIDENTAL "picture;"
 
 static const char *const statistic_names[] = {
     [STATISTIC_STRIPES] = "stripes",     [STATISTIC_TRIANGLE] = "triangle",
@@ -28,6 +31,16 @@ static bool read_limit(struct tone_lock *lock, char *words)
         return false;
     lock->limit = (int64_t)limit;
     return true;
+}
+
+static bool read_view(struct tone_lock *lock, char *words)
+{
+    const char *first = text_word(&words), *second = text_word(&words);
+    double height;
+    if (!second || text_word(&words) || !parse_whole(first, 1, MAX_SIDE, &height))
+        return false;
+    lock->height = (int)height;
+    return floatexp_read(&lock->radius, second) && lock->radius.mantissa > 0;
 }
 
 static bool read_counts(struct tone *tone, char *words)
@@ -84,10 +97,13 @@ bool read_tone(const struct setting *setting, struct target *target, const char 
     if (!strcasecmp(text, "auto"))
         return true;
     char *copy = text_format("%s", text), *rest = copy;
-    char *limit = next_clause(&rest, "limit"), *counts = next_clause(&rest, "counts"),
-         *ranks = next_clause(&rest, "ranks");
-    bool valid = limit && counts && ranks && read_limit(lock, limit) &&
-                 read_counts(&lock->tone, counts) && read_ranks(&lock->tone, ranks);
+    if ((lock->is_incidental = !strncasecmp(rest, INCIDENTAL, strlen(INCIDENTAL))))
+        rest += strlen(INCIDENTAL);
+    char *limit = next_clause(&rest, "limit"), *view = next_clause(&rest, "view"),
+         *counts = next_clause(&rest, "counts"), *ranks = next_clause(&rest, "ranks");
+    bool valid = limit && view && counts && ranks && read_limit(lock, limit) &&
+                 read_view(lock, view) && read_counts(&lock->tone, counts) &&
+                 read_ranks(&lock->tone, ranks);
     for (int slot = 0; valid && rest; slot++)
         valid =
             slot < STATISTIC_SLOTS && read_spread(&lock->tone.spreads[slot], strsep(&rest, ";"));
@@ -114,7 +130,10 @@ char *write_tone(const struct setting *setting, const struct location *location)
         return text_format("auto");
     struct text_stream text;
     FILE *stream = text_stream_open(&text);
-    fprintf(stream, "limit %lld", (long long)lock->limit);
+    char *radius = floatexp_write(lock->radius, 0);
+    fprintf(stream, "%slimit %lld; view %d %s", lock->is_incidental ? INCIDENTAL " " : "",
+            (long long)lock->limit, lock->height, radius);
+    free(radius);
     write_numbers(stream, "counts",
                   (double[]){tone->least, tone->median, tone->high, tone->greatest}, 4);
     fputs("; ranks", stream);

@@ -91,6 +91,8 @@ static void start_compose(struct tools *t, const struct export_order *order)
                      : "A video zooms from the home view to this one, so zoom in first.",
                  is_possible ? COLOUR_FAINT : COLOUR_BAD);
     free(estimate);
+    if (order->is_video && workspace_is_locked(t->w))
+        ui_paragraph("The colours are locked, so they will not follow the zoom.", COLOUR_ACCENT);
     ui_dim_begin(!is_possible);
     if (ui_button("Export…", ui_room().x, BUTTON_MAIN))
         send_line(t, "export-as");

@@ -100,13 +100,11 @@ static void julia_pad(struct tools *t, const struct scene *scene)
     float width = ui_room().x, scale = width / PAD_WIDTH;
     struct area area = ui_area("julia pad", width, scale * PAD_HEIGHT);
     struct spot middle = {area.box.x + area.box.w / 2, area.box.y + area.box.h / 2};
-    ui_tooltip("Drag to choose the constant, and scroll to zoom. Those near the edge of the set "
-               "give the richest pictures.");
     struct point pointer = {(area.pointer.x - middle.x) / scale,
                             (area.pointer.y - middle.y) / scale};
     t->pad_has_pointer = area.is_hovered;
     if (area.is_hovered && t->pad_notches != 0)
-        pad_zoom(pad, pointer, exp2(t->pad_notches));
+        pad_zoom(pad, pointer, exp2f(t->pad_notches));
     gallery_draw(&t->gallery, (struct exhibit){SUBJECT_PAD, "", pad->edition}, area.box);
 
     struct point at = area.is_held ? pointer : pad_point_of(pad, scene->constant);
@@ -126,6 +124,8 @@ static void julia_pad(struct tools *t, const struct scene *scene)
     ui_disc(dot, 0.36F * ui_em(), 0x000000ff);
     ui_disc(dot, 0.25F * ui_em(), COLOUR_TEXT);
     pad_buttons(pad, at);
+    ui_paragraph("Drag to choose the constant, and scroll to zoom. The edge of the set is richest.",
+                 COLOUR_FAINT);
 }
 
 static void step_compose(struct tools *t, const struct scene *scene)

@@ -100,7 +100,8 @@ void status_compose(struct tools *t, struct box box)
     }
     char *work = describe_work(t->w);
     /* The room for the work is fixed, so that the coordinates keep still. */
-    float width = ui_room().x - (workspace_is_locked(t->w) ? 45 : 37) * em;
+    float width = ui_room().x - fmaxf((workspace_is_locked(t->w) ? 45.0F : 37.0F) * em,
+                                      ui_measure(work, 0).x + em);
     int characters = (int)(width / ui_measure("0", 0).x);
     if (characters >= 18) {
         char *centre = describe_centre(&t->w->navigator.location.scene, characters);

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-/* A gradient with more than the first is crowded, and a button offers to cut it to the second. */
+/* A gradient with more than the first is crowded, and a button offers to cut it to the second. A
+ * built-in one is edited so from the start, as its stops are only samples of a curve. */
 enum { MANY_STOPS = 24, SIMPLE_STOPS = 10 };
 
 static void send_palette(struct tools *t, const struct palette *palette)
@@ -98,7 +99,6 @@ static bool edit_stop(struct gradient_editor *e, struct palette *palette)
 {
     ui_next_width(ui_room().x - 8 * ui_em());
     bool changed = ui_colour("picker", palette->colours[e->stop], true);
-    palette->is_built_in &= !changed;
     ui_same_line();
     ui_column_begin();
     if (ui_button("Delete stop", ui_room().x, BUTTON_PLAIN)) {
@@ -134,6 +134,9 @@ void gradient_compose(struct gradient_editor *e, struct tools *t)
     const struct look *look = &t->w->navigator.location.look;
     struct palette palette = look->palette;
     float em = ui_em();
+    if (palette.is_built_in)
+        palette_simplify(&palette, look->blend,
+                         palette.count > MANY_STOPS ? SIMPLE_STOPS : MANY_STOPS);
     e->has_stop &= e->stop < palette.count;
 
     struct area area = ui_area("gradient", ui_room().x, 3.1F * em);
@@ -155,10 +158,7 @@ void gradient_compose(struct gradient_editor *e, struct tools *t)
     control_for(t, "blend");
     control_for(t, "reverse");
     ui_same_line();
-    if (ui_check("Cyclic", &palette.cyclic)) {
-        palette.is_built_in = false;
-        changed = true;
-    }
+    changed |= ui_check("Cyclic", &palette.cyclic);
     ui_tooltip("Go on from its last colour to its first, and not back the way it came");
     if (changed)
         send_palette(t, &palette);

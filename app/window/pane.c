@@ -173,8 +173,13 @@ bool pane_update(struct pane *pane, const struct look *look, double seconds)
         pane->tone = pane->ease > 0 ? tone_mix(&pane->tone, &pane->goal, 1 - left) : pane->goal;
     }
     bool changed = explorer_poll(pane->explorer, &pane->snapshot);
-    if (changed)
+    if (changed) {
+        /* Under a lock, the paint depends on the scale of the newest picture. */
+        const struct scene *old = pane->stack.count ? pane->stack.layers->snapshot.scene : NULL,
+                           *new = pane->snapshot.scene;
+        repaint |= look->lock.limit && old && !floatexp_equal(view_pixel(old), view_pixel(new));
         take_snapshot(pane);
+    }
     repaint = !pane->jump && (repaint || !look_equal(&pane->look, look));
     if (repaint) {
         pane->look = *look;

@@ -136,7 +136,7 @@ struct window *window_open(const struct location *location, const struct options
                 arrangement->is_bare ? "Tab shows the panels" : "F1 shows help",
                 w->memory.last_view.rest ? ", and r resumes your last view" : "");
     w->notices.each->until += 3;
-    if (location->look.lock.limit && !w->wants_lock)
+    if (lock_is_chosen(&location->look.lock) && !w->wants_lock)
         notices_say(&w->notices, LOCKED_NOTICE);
     return window;
 }

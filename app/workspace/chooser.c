@@ -1,5 +1,6 @@
 #include "app/workspace/chooser.h"
 
+#include "app/files/output.h"
 #include "app/location/text.h"
 
 #include <dirent.h>
@@ -125,6 +126,17 @@ void chooser_ask(struct chooser *c, const char *command, const char *title, cons
     c->question.folder = c->question.folder ? c->question.folder : text_format(".");
     c->typed = text_format("%s", name ? name : "");
     start_asking(c, false, text_format("%s", c->question.folder));
+}
+
+void chooser_begin_beside(struct chooser *c, const char *path)
+{
+    char *folder = text_format("%.*s", (int)(path_name(path) - path), path);
+    if (!is_folder(AT_FDCWD, folder)) {
+        free(folder);
+        return;
+    }
+    free(c->question.folder);
+    c->question.folder = folder;
 }
 
 void chooser_pick(struct chooser *c, const char *name)

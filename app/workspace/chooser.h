@@ -27,6 +27,8 @@ struct chooser {
 /* The texts are static, but for the name, which it takes over and is NULL to open a file. */
 void chooser_ask(struct chooser *c, const char *command, const char *title, const char *extensions,
                  char *name);
+/* Has the next dialog begin in the folder of this full path. */
+void chooser_begin_beside(struct chooser *c, const char *path);
 /* For the plain dialog: goes into a folder, or answers with a file. The name may be a full path. */
 void chooser_pick(struct chooser *c, const char *name);
 /* Adds to the name that is typed, in place of any that was suggested. */

@@ -203,6 +203,9 @@ static COMMAND(save)
 static COMMAND(export_as)
 {
     const char *extension = export_extension(&w->order);
+    const char *unfinished = w->memory.export.path;
+    if (!*argument && unfinished && text_ends_with(unfinished, extension))
+        chooser_begin_beside(&w->chooser, unfinished);
     if (*argument)
         saver_export_order(&w->saver, &w->order, argument, parameter);
     else

@@ -25,6 +25,13 @@ static char *write_text(const struct memory *m)
         text = text_format("%spicture = %s\n", before, m->pictures[i]);
         free(before);
     }
+    const struct unfinished *e = &m->export;
+    if (e->path && e->tone && !strchr(e->path, '\n')) {
+        char *before = text;
+        text = text_format("%sexport = %s\nexport-tone = %s\nexport-job = %lu\n", before, e->path,
+                           e->tone, (unsigned long)e->job);
+        free(before);
+    }
     return text;
 }
 
@@ -38,6 +45,12 @@ static void read_line(struct memory *m, const char *name, const char *value, int
     a->is_bare = strcmp(name, "bare") ? a->is_bare : number;
     for (enum tab tab = 0; tab < TAB_COUNT; tab++)
         a->tab = strcmp(name, "tab") != 0 || strcmp(value, tab_names[tab]) != 0 ? a->tab : tab;
+    if (!strcmp(name, "export") && !m->export.path)
+        m->export.path = text_format("%s", value);
+    if (!strcmp(name, "export-tone") && !m->export.tone)
+        m->export.tone = text_format("%s", value);
+    if (!strcmp(name, "export-job"))
+        m->export.job = (uint32_t)strtoul(value, NULL, 10);
     if (!strcmp(name, "picture") && *pictures < MAX_PICTURES && !access(value, F_OK))
         m->pictures[(*pictures)++] = text_format("%s", value);
 }
@@ -82,6 +95,13 @@ void memory_add_picture(struct memory *m, const char *path)
     free(m->pictures[MAX_PICTURES - 1]);
     memmove(m->pictures + 1, m->pictures, (MAX_PICTURES - 1) * sizeof *m->pictures);
     m->pictures[0] = text_format("%s", path);
+}
+
+void memory_set_export(struct memory *m, struct unfinished export)
+{
+    free(m->export.path);
+    free(m->export.tone);
+    m->export = export;
 }
 
 /* Its text is the window's file, if that has changed. It has data if the view has. */
@@ -135,6 +155,7 @@ void memory_update(struct memory *m, bool now)
 void memory_free(struct memory *m)
 {
     visit_free(&m->last_view);
+    memory_set_export(m, (struct unfinished){0});
     for (int i = 0; i < MAX_PICTURES; i++)
         free(m->pictures[i]);
     free(m->saved_text);

@@ -16,12 +16,21 @@ struct arrangement {
     bool is_bare;  /* everything but the picture is hidden */
 };
 
+/* The last export, from its start until it succeeds. Its parts are beside its path, and the same
+ * job resumes from them only with the same tone, which the window's size may have changed since. */
+struct unfinished {
+    char *path;   /* in full; NULL if there is none */
+    char *tone;   /* as the setting has it */
+    uint32_t job; /* a checksum of its location */
+};
+
 struct memory {
     struct navigator *navigator;
     struct tasks *tasks;
     struct visit last_view; /* of the run before; or empty */
     struct arrangement arrangement;
     char *pictures[MAX_PICTURES]; /* the full paths of those that were saved, newest first */
+    struct unfinished export;
 
     uint64_t saved_moves; /* of the location */
     char *saved_text;     /* of the rest */
@@ -34,6 +43,8 @@ void memory_recall(struct memory *m);
  */
 void memory_close_side(struct memory *m);
 void memory_add_picture(struct memory *m, const char *path);
+/* Takes over its texts. */
+void memory_set_export(struct memory *m, struct unfinished export);
 /* Saves what has changed, a moment later; or with `now`, at once. */
 void memory_update(struct memory *m, bool now);
 double memory_next_update(const struct memory *m);

@@ -42,9 +42,14 @@ static void adopt(struct navigator *n, const struct location *location, enum mot
     int width = scene->width, height = scene->height;
     if (location->scene.formula != scene->formula)
         visit_keep(&n->remembered[scene->formula], &n->location);
+    struct scene *before = scene_clone(scene);
+    bool keeps_lock = lock_equal(&n->location.look.lock, &location->look.lock);
     location_copy(&n->location, location);
     scene->width = width;
     scene->height = height;
+    if (keeps_lock && !scene_equal(before, scene))
+        lock_end_if_incidental(&n->location.look.lock);
+    scene_destroy(before);
     n->moves++;
     navigator_refresh(n, motion);
 }

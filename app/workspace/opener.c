@@ -38,7 +38,7 @@ static void finish_open(struct task *task)
             import->location.given |= GIVEN_COLORMAP;
         }
         navigate_to(o->navigator, &import->location, MOTION_JUMP);
-        if (import->location.look.lock.limit && !import->palette_only)
+        if (lock_is_chosen(&import->location.look.lock) && !import->palette_only)
             notices_say(o->navigator->notices, LOCKED_NOTICE);
         if (*import->warning.text)
             notices_say(o->navigator->notices, "%s", import->warning.text);

@@ -9,10 +9,8 @@ static void adopt(struct pad *pad, struct scene *view)
     pad->edition++;
 }
 
-void pad_update(struct pad *pad, const struct scene *scene)
+static void follow_formula(struct pad *pad, const struct scene *scene)
 {
-    if (!scene_is_julia(scene))
-        return;
     const struct scene *old = pad->view;
     struct scene *view = scene_clone(scene);
     view->julia = false;
@@ -34,6 +32,21 @@ void pad_update(struct pad *pad, const struct scene *scene)
     adopt(pad, view);
 }
 
+void pad_update(struct pad *pad, const struct scene *scene)
+{
+    if (!scene_is_julia(scene))
+        return;
+    follow_formula(pad, scene);
+    struct decimal *last = pad->view->constant;
+    if (decimal_equal(last[0], scene->constant[0]) && decimal_equal(last[1], scene->constant[1]))
+        return;
+    for (int i = 0; i < 2; i++)
+        decimal_copy(&last[i], scene->constant[i]);
+    struct point at = pad_point_of(pad, last);
+    if (fabs(at.x) > PAD_WIDTH / 2.0 + 1 || fabs(at.y) > PAD_HEIGHT / 2.0 + 1)
+        pad_go_home(pad);
+}
+
 void pad_zoom(struct pad *pad, struct point about, double factor)
 {
     struct scene *view = scene_clone(pad->view);
@@ -46,8 +59,12 @@ void pad_zoom(struct pad *pad, struct point about, double factor)
 
 void pad_go_home(struct pad *pad)
 {
-    scene_go_home(pad->view);
-    pad->edition++;
+    struct scene *view = scene_clone(pad->view);
+    scene_go_home(view);
+    if (scene_equal(view, pad->view))
+        scene_destroy(view);
+    else
+        adopt(pad, view);
 }
 
 struct point pad_point_of(const struct pad *pad, const struct decimal constant[2])

@@ -11,7 +11,8 @@ struct pad {
     uint64_t edition;   /* changes with it */
 };
 
-/* Follows the formula and its parameters, if the scene is a Julia set. */
+/* Follows the formula and its parameters, if the scene is a Julia set. A new constant that is off
+ * the pad sends it home. */
 void pad_update(struct pad *pad, const struct scene *scene);
 /* Magnifies about a point of the pad, unless that would pass a limit. */
 void pad_zoom(struct pad *pad, struct point about, double factor);

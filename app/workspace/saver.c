@@ -4,12 +4,15 @@
 #include "app/export/picture.h"
 #include "app/export/video.h"
 #include "app/files/import.h"
+#include "app/location/settings.h"
 #include "app/location/text.h"
 #include "render/base/folders.h"
 #include "render/colour/reproduce.h"
 #include "render/scene/check.h"
 
 #include <stdlib.h>
+#include <unistd.h>
+#include <zlib.h>
 
 const struct export_format export_formats[EXPORT_FORMAT_COUNT] = {
     {"PNG", ".png"}, {"PNG, 16 bits", ".png", 16}, {"JPEG", ".jpg"}, {"EXR", ".exr"}};
@@ -48,8 +51,9 @@ void saver_set_folder(struct saver *s, const char *folder)
 
 char *saver_export_name(const struct saver *s, const char *extension)
 {
-    return s->unfinished && text_ends_with(s->unfinished, extension)
-               ? text_format("%s", path_name(s->unfinished))
+    const char *unfinished = s->memory->export.path;
+    return unfinished && text_ends_with(unfinished, extension)
+               ? text_format("%s", path_name(unfinished))
                : saver_new_name(extension);
 }
 
@@ -150,10 +154,8 @@ static void finish_shot(struct task *task)
     struct shot *shot = task->data;
     snapshot_free(&shot->snapshot);
     free(shot->folder);
-    if (shot->is_export) {
-        free(s->unfinished);
-        s->unfinished = task->succeeded ? NULL : text_format("%s", task->text ? task->text : "");
-    }
+    if (shot->is_export && task->succeeded)
+        memory_set_export(s->memory, (struct unfinished){0});
     if (*shot->warning.text)
         notices_say(s->navigator->notices, "%s", shot->warning.text);
     char *path = notices_report_saved(s->navigator->notices, task->succeeded ? task->text : NULL,
@@ -267,6 +269,58 @@ static bool plan_export(struct shot *shot, const struct export_order *order, con
     return video_can_dive(scene, error);
 }
 
+static uint32_t checksum_of(const struct location *location)
+{
+    char *text = location_write(location);
+    uint32_t sum = (uint32_t)crc32_z(0, (const Bytef *)text, strlen(text));
+    free(text);
+    return sum;
+}
+
+/* Takes over the path. */
+static char *path_in_full(char *path)
+{
+    char *folder = *path == '/' ? NULL : getcwd(NULL, 0);
+    if (!folder)
+        return path;
+    char *whole = text_format("%s/%s", folder, path);
+    free(folder);
+    free(path);
+    return whole;
+}
+
+/* Gives a picture the colours on show; or if it is the unfinished one again, those that it began
+ * with. It is then the unfinished one. */
+static void choose_tone(struct saver *s, struct shot *shot, const struct location *location,
+                        const char *path)
+{
+    const struct setting *setting = setting_find("tone", FOR_LOCATION);
+    const struct unfinished *last = &s->memory->export;
+    struct location toned = {0};
+    location_copy(&toned, location);
+    toned.look.lock = (struct tone_lock){0};
+    uint32_t job = checksum_of(location);
+    bool resumes = last->path && last->tone && last->job == job && !strcmp(last->path, path) &&
+                   location_set(&toned, "tone", &(struct error){0}, "%s", last->tone);
+    if (!resumes && shown_is_settled(s->shown) && s->shown->version == s->navigator->version)
+        look_lock(&toned.look, &toned.scene, &s->shown->snapshot->survey);
+    shot->surveyed = toned.look.lock.limit;
+    shot->survey = (struct survey){toned.look.lock.limit, toned.look.lock.tone};
+    memory_set_export(s->memory, (struct unfinished){text_format("%s", path),
+                                                     setting->write(setting, &toned), job});
+    location_free(&toned);
+}
+
+/* For an export that was given no name. The caller frees it. */
+static char *default_path(const struct saver *s, const struct location *location,
+                          const char *extension)
+{
+    const struct unfinished *last = &s->memory->export;
+    return last->path && last->job == checksum_of(location) && text_ends_with(last->path, extension)
+               ? text_format("%s", last->path)
+               : path_in_folder(s, saver_new_name(extension));
+}
+
 /* Takes over the path, which may be NULL. */
 static void export(struct saver *s, const struct export_order *order, const char *size, char *path,
                    bool may_replace)
@@ -276,16 +330,17 @@ static void export(struct saver *s, const struct export_order *order, const char
     struct shot *shot = new_shot(s, !path);
     shot->is_export = true;
     shot->may_replace = may_replace;
-    path = path ? path : path_in_folder(s, saver_export_name(s, export_extension(order)));
     copy_view(s, &location);
     location.sampling.supersample =
         order->supersample ? order->supersample : location.sampling.supersample;
-    shot->surveyed = shown_is_settled(s->shown) && s->shown->version == s->navigator->version;
-    shot->survey = s->shown->snapshot->survey;
-    if ((!saver_exporting(s) || FAIL(&error, "one is running; wait for it, or cancel it")) &&
-        location_set(&location, "size", &error, "%s", size) &&
-        scene_check(&location.scene, &error) &&
-        plan_export(shot, order, path, &location.scene, &error)) {
+    if (order->is_video)
+        lock_end_if_incidental(&location.look.lock);
+    bool valid =
+        (!saver_exporting(s) || FAIL(&error, "one is running; wait for it, or cancel it")) &&
+        location_set(&location, "size", &error, "%s", size) && scene_check(&location.scene, &error);
+    path = path_in_full(path ? path : default_path(s, &location, export_extension(order)));
+    if (valid && plan_export(shot, order, path, &location.scene, &error)) {
+        choose_tone(s, shot, &location, path);
         task_start(s->tasks, &export_kind, s, &location, path, shot);
     } else {
         error_prefix(&error, "export");

@@ -37,8 +37,6 @@ struct saver {
     const struct shown *shown;
     const struct options *options;
     char *folder; /* for pictures that are given no name */
-    char
-        *unfinished; /* the path of the last export, if it stopped short; its parts are beside it */
 
     struct location pending[MAX_SHOTS]; /* screenshots that wait for the picture to finish */
     int pending_count;

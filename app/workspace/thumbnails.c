@@ -126,6 +126,7 @@ static void start_making(struct thumbnails *t, struct thumbnail *thumbnail)
     if (thumbnail->subject == SUBJECT_LOOK) {
         scene_copy(&location.scene, t->view);
         location.scene.iterations = shown_limit(t->shown, t->view);
+        location.look.lock = t->lock;
         location.given = ~0U;
     }
     if (thumbnail->subject == SUBJECT_PAD) {
@@ -175,8 +176,10 @@ double thumbnails_next_update(const struct thumbnails *t)
 void thumbnails_update(struct thumbnails *t)
 {
     const struct scene *scene = &t->navigator->location.scene;
+    const struct tone_lock *lock = &t->navigator->location.look.lock;
     if (shown_is_settled(t->shown) && t->shown->version == t->navigator->version &&
-        !(t->view && scene_equal(t->view, scene))) {
+        !(t->view && scene_equal(t->view, scene) && lock_equal(&t->lock, lock))) {
+        t->lock = *lock;
         scene_destroy(t->view);
         t->view = scene_clone(scene);
         t->view_edition++;

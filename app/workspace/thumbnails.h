@@ -45,7 +45,8 @@ struct thumbnails {
 
     struct thumbnail each[MAX_THUMBNAILS];
     uint64_t round, serials;
-    struct scene *view; /* that the looks are shown on */
+    struct scene *view;    /* that the looks are shown on, */
+    struct tone_lock lock; /* with this */
     uint64_t view_edition;
     struct engine *engine;
 };

@@ -55,7 +55,6 @@ void workspace_destroy(struct workspace *w)
     free(w->tracer.trace);
     free(w->opener.source);
     free(w->saver.folder);
-    free(w->saver.unfinished);
     pad_free(&w->pad);
     free(w->engine_notice);
     free(w);
@@ -140,7 +139,7 @@ void workspace_change_options(struct workspace *w, const struct options *options
 
 bool workspace_is_locked(const struct workspace *w)
 {
-    return w->wants_lock || w->navigator.location.look.lock.limit;
+    return w->wants_lock || lock_is_chosen(&w->navigator.location.look.lock);
 }
 
 static void lock_when_settled(struct workspace *w)
@@ -149,7 +148,8 @@ static void lock_when_settled(struct workspace *w)
         return;
     struct location locked = {0};
     location_copy(&locked, &w->navigator.location);
-    locked.look.lock = (struct tone_lock){0};
+    if (lock_is_chosen(&locked.look.lock)) /* it is to be taken anew */
+        locked.look.lock = (struct tone_lock){0};
     look_lock(&locked.look, &locked.scene, &w->shown.snapshot->survey);
     navigate_to(&w->navigator, &locked, MOTION_FOLLOW);
     location_free(&locked);

@@ -36,6 +36,12 @@ bool interior_follows_orbit(enum interior interior)
     return interior >= INTERIOR_ZMAG && interior != INTERIOR_FLAT;
 }
 
+bool lock_equal(const struct tone_lock *a, const struct tone_lock *b)
+{
+    return a->limit == b->limit && tone_equal(&a->tone, &b->tone) && a->height == b->height &&
+           floatexp_equal(a->radius, b->radius) && a->is_incidental == b->is_incidental;
+}
+
 bool look_equal(const struct look *a, const struct look *b)
 {
 #define SAME(field) (a->field == b->field)
@@ -47,8 +53,7 @@ bool look_equal(const struct look *a, const struct look *b)
            SAME(interior_offset) && SAME(shading) && SAME(dither) &&
            !memcmp(a->interior_colour, b->interior_colour, sizeof a->interior_colour) &&
            trap_equal(&a->trap, &b->trap) && light_equal(&a->light, &b->light) &&
-           palette_equal(&a->palette, &b->palette) && SAME(lock.limit) &&
-           tone_equal(&a->lock.tone, &b->lock.tone);
+           palette_equal(&a->palette, &b->palette) && lock_equal(&a->lock, &b->lock);
 #undef SAME
 }
 
@@ -147,5 +152,16 @@ void look_lock(struct look *look, const struct scene *scene, const struct survey
     /* To five places, so that a location's text stays short and reads back the same. */
     for (int i = 0; i <= TONE_RANKS; i++)
         tone.ranks[i] = (float)(round(tone.ranks[i] * 1e5) / 1e5);
-    look->lock = (struct tone_lock){MAX(survey->limit, 1), tone};
+    const struct tone_lock *old = &look->lock;
+    look->lock =
+        (struct tone_lock){MAX(survey->limit, 1), tone, old->limit ? old->height : scene->height,
+                           old->limit ? old->radius : scene->radius};
+}
+
+void look_lock_incidentally(struct look *look, const struct scene *scene,
+                            const struct survey *survey)
+{
+    bool was_chosen = lock_is_chosen(&look->lock);
+    look_lock(look, scene, survey);
+    look->lock.is_incidental = !was_chosen;
 }

@@ -60,7 +60,26 @@ struct light {
 struct tone_lock {
     int64_t limit; /* the automatic limit goes no lower; 0 if nothing is locked */
     struct tone tone;
+    /* That view's, which distances and slopes are measured against. */
+    int height;
+    struct floatexp radius;
+    /* Nobody asked for it: it only reproduces a picture, and ends when someone moves on from that.
+     */
+    bool is_incidental;
 };
+
+static inline bool lock_is_chosen(const struct tone_lock *lock)
+{
+    return lock->limit && !lock->is_incidental;
+}
+
+static inline void lock_end_if_incidental(struct tone_lock *lock)
+{
+    if (lock->is_incidental)
+        *lock = (struct tone_lock){0};
+}
+
+bool lock_equal(const struct tone_lock *a, const struct tone_lock *b);
 
 struct look {
     struct palette palette;
@@ -109,6 +128,9 @@ void look_even_stop(const struct look *look, int stop, double rgb[3]);
 struct tone look_tone(const struct look *look, const struct scene *scene, const struct tone *own);
 /* Locks the colours that a view has with this survey. */
 void look_lock(struct look *look, const struct scene *scene, const struct survey *survey);
+/* The same for a picture's sake alone, unless they were locked by choice. */
+void look_lock_incidentally(struct look *look, const struct scene *scene,
+                            const struct survey *survey);
 
 /* What must be computed for it: a request with only its outputs, channels and least limit. All else
  * about a look can change without computing anything. */

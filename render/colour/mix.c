@@ -205,6 +205,14 @@ static void fill_table(struct paint *paint, const struct look *look)
     }
 }
 
+static float zoom_from_lock(const struct tone_lock *lock, const struct scene *scene)
+{
+    if (!lock->limit || !formula_escapes(scene->formula))
+        return 1;
+    double zoom = floatexp_ratio(lock->radius, scene->radius) * scene->height / lock->height;
+    return (float)CLAMP(zoom, 1e-9, 1e9); /* beyond which every slope is flat, or sheer */
+}
+
 struct paint paint_make(const struct look *look, const struct scene *scene,
                         const struct survey *survey)
 {
@@ -215,7 +223,8 @@ struct paint paint_make(const struct look *look, const struct scene *scene,
     const struct spread *spreads = tone.spreads;
     struct paint paint = {kind_of(look, scene, &channels),
                           {.slope_scale = (float)log(traits_smoothing_degree(&traits)),
-                           .height = (float)scene->height,
+                           .height = (float)(look->lock.limit ? look->lock.height : scene->height),
+                           .zoom = zoom_from_lock(&look->lock, scene),
                            .distance_scale = (float)look->distance_scale,
                            .lowest = look->palette.cyclic ? -1e4F : 0,
                            .highest = look->palette.cyclic ? 1e4F : 1,

@@ -59,6 +59,8 @@ struct paint_numbers {
 
     /* The slope times the first is 1 / the distance to the set, in pixels. */
     float slope_scale, height, distance_scale;
+    /* Under a lock, those are the locked view's pixels, each of which spans this many of ours. */
+    float zoom;
 
     int colours, cyclic;                    /* of the table */
     float blending;                         /* 1, or 0 for steps */

@@ -44,5 +44,5 @@ void look_reproduce(struct look *look, const struct scene *scene, const struct s
     for (int i = 0; i < 3 * RAMP_LENGTH; i++)
         is_same &= abs(ramps[0][i] - ramps[1][i]) <= 1;
     if (!is_same)
-        look_lock(look, scene, used);
+        look_lock_incidentally(look, scene, used);
 }

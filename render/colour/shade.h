@@ -124,8 +124,8 @@ STAGE(read_samples)
                       paint.smoothness * FLOAT_OF(WORD(2));
         AT(by_count) = FLOAT_OF(BITS_OF((value - paint.least) * paint.per_knee) & keep);
         AT(brightness) = AT(counted) = FLOAT_OF(BITS_OF(1.0F) & keep);
-        AT(x) = FLOAT_OF(WORD(3) & 0xffff0000U & keep);
-        AT(y) = FLOAT_OF(WORD(3) << 16 & keep);
+        AT(x) = FLOAT_OF(WORD(3) & 0xffff0000U & keep) * paint.zoom;
+        AT(y) = FLOAT_OF(WORD(3) << 16 & keep) * paint.zoom;
     }
 }
 
@@ -278,7 +278,7 @@ STAGE(shade_plainly)
 STAGE(place_by_cycle)
 {
     float turns = paint.cyclic != 0 ? 1.0F : 2.0F,
-          per_distance = 6.0F * paint.height * paint.distance_scale;
+          per_distance = 6.0F * paint.height * paint.zoom * paint.distance_scale;
     EACH_SAMPLE (i) {
         float measure = FLOAT_OF(WORD(2)), along = turns * place_of_period(WORD(3)), glow = 0.8F;
         if (kind.inside != INSIDE_PERIOD) {

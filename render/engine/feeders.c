@@ -23,6 +23,7 @@ struct feeder {
     struct progress stop;
     uint64_t served; /* the last run that it has done its part in */
     bool is_open, has_failed;
+    bool is_opening;  /* which takes as long as its driver likes */
     double busy_mark; /* the engine's busy seconds when it was last released */
     double rest_until, last_used;
     uint32_t parcel_size;
@@ -134,12 +135,14 @@ static bool get_ready(struct feeder *f, bool *ready, struct error *error)
     struct device *device = f->device;
     struct run *run = queue->run;
     device->accept(device, run->plan);
+    f->is_opening = !f->is_open;
     pthread_mutex_unlock(&queue->lock);
     bool done = device->prepare(device, ready, &f->stop, error);
     pthread_mutex_lock(&queue->lock);
     if (*device->fell_back_for.text)
         notify(f->all, device->name, &device->fell_back_for);
     device->fell_back_for = (struct error){""};
+    f->is_opening = false;
     f->is_open |= !done || *ready;
     if (!done || !run_of(f) || !*ready) {
         if (done && run_of(f))
@@ -369,6 +372,8 @@ void feeders_name(struct feeders *all, char *text, size_t size)
         size_t length = strlen(text);
         if (all->each[i]->is_open && !all->each[i]->has_failed)
             snprintf(text + length, size - length, " + %s", all->each[i]->device->name);
+        else if (all->each[i]->is_opening)
+            snprintf(text + length, size - length, " (waiting for a GPU's driver)");
     }
     pthread_mutex_unlock(&all->queue.lock);
 }

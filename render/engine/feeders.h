@@ -16,7 +16,7 @@ struct queue *feeders_queue(struct feeders *all);
 void feeders_begin(struct feeders *all, struct run *run);
 void feeders_end(struct feeders *all);
 
-/* Appends " + " and the name of each GPU that is open. */
+/* Appends " + " and the name of each GPU that is open, and says so if one is opening. */
 void feeders_name(struct feeders *all, char *text, size_t size);
 uint64_t feeders_bus_bytes(struct feeders *all);
 /* Waits up to this long for every feeder of the process to end. Returns whether they have. */

@@ -7,6 +7,7 @@ from support.harness import Case, Png, mean_difference, read_npy
 
 RELEASED = Path(__file__).resolve().parent.parent / "released"
 BLACK = bytes(3)
+LIT = "--look neon --dither off", "--look gold --dither off"  # by distances, and by slopes
 
 
 def triples(pixels):
@@ -42,16 +43,17 @@ class BlackDots(Case):
 
 
 class LockedColours(Case):
-    VIEW = "--center -0.7463,0.1102 --radius 0.005 --size 96x64 --dither off"
-    CROP = "--radius 0.00125 --size 16x16"  # the same pixels' middle
+    # Filaments with low counts, where roundings change no pixel.
+    VIEW = "--center -0.1,0.95 --radius 0.08 --size 96x64 --dither off"
+    CROP = "--radius 0.02 --size 16x16"  # the same pixels' middle
 
     def test_a_crop_keeps_its_colours_only_if_they_are_locked(self):
-        for look in ("--mapping balanced", "--mapping histogram", "--colouring stripes"):
+        for look in "--mapping balanced", "--mapping histogram", "--colouring stripes", *LIT:
             whole = middle(self.paint(self.VIEW, look), 96, 64, 16)
             self.fringe("info --lock-colours -o locked.fringe", self.VIEW, look)
             locked = self.paint("locked.fringe", self.CROP)
             unlocked = self.paint("locked.fringe --tone auto", self.CROP)
-            self.assertLess(share_moved(whole, locked), 0.05, look)
+            self.assertLess(share_moved(whole, locked), 0.01, look)
             self.assertGreater(share_moved(whole, unlocked), 0.5, look)
 
     def test_a_locked_picture_holds_its_tone_and_is_format_3(self):
@@ -75,17 +77,28 @@ class LockedColours(Case):
         self.assertGreater(mean_difference(frame.pixels(), unlocked), 6)
         self.assertNotIn("tone", Png("frames/00023.png").location)
 
+    def test_a_dive_heeds_a_chosen_lock_but_not_a_pictures(self):
+        def first_frame(*words):
+            self.fringe("video --backend cpu --frames 2 -o frames", self.VIEW, *words)
+            return Png("frames/00000.png").pixels()
+
+        tone = self.info("--lock-colours", self.VIEW)["tone"]
+        self.assertEqual(first_frame(["--tone", f"picture; {tone}"]), first_frame())
+        self.assertGreater(share_moved(first_frame(["--tone", tone]), first_frame()), 0.5)
+
     def test_a_damaged_tone_is_refused(self):
         tone = self.info("--lock-colours --look gold", self.VIEW)["tone"]
-        limit, counts, ranks, spread = tone.split("; ")
+        limit, view, counts, ranks, spread = tone.split("; ")
+        head = f"{limit}; {view}"
         for clauses in (
-            [limit, counts],
-            ["limit 0", counts, ranks],
-            [limit, "counts 9 5 10 11", ranks],
-            [limit, "counts 1 2 3 nan", ranks],
-            [limit, counts, ranks + " 1"],
-            [limit, counts, ranks, "spots 0 1 0.5"],
-            [limit, counts, ranks, spread, spread, spread],
+            [head, counts],
+            ["limit 0", view, counts, ranks],
+            [limit, "view 64 0", counts, ranks],
+            [head, "counts 9 5 10 11", ranks],
+            [head, "counts 1 2 3 nan", ranks],
+            [head, counts, ranks + " 1"],
+            [head, counts, ranks, "spots 0 1 0.5"],
+            [head, counts, ranks, spread, spread, spread],
         ):
             run = self.fringe("info", ["--tone", "; ".join(clauses)], status=2)
             self.assertIn("tone: got", run.stderr)

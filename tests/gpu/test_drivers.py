@@ -76,6 +76,7 @@ class Drivers(Case):
 
     def test_a_stuck_driver_does_not_hang_a_listing(self):
         stuck = {"clGetPlatformIDs": "had not listed", "clCreateKernel": "had not run"}
+        stuck["clReleaseContext"] = "usable with"
         runs = {
             call: subprocess.Popen(
                 [FRINGE, "devices"], stdout=subprocess.PIPE, text=True, **using(SHIM_HANG=call)

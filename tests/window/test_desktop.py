@@ -198,6 +198,7 @@ class Desktop(Case):
             return set(self.folder.glob("huge.png.parts-*/[0-9]*"))
 
         self.start("--radius", "100")
+        self.shot()  # by when its tone is settled
         self.command("export 60000x60000 huge.png")
         xdotool("key Escape Escape")
         self.location()  # by when those have been taken
@@ -207,6 +208,14 @@ class Desktop(Case):
         self.quit()
         self.assertGreater(len(parts()), 1)
         self.assertFalse(Path("huge.png").exists())
+
+        # Another day, in a window whose own tone differs, it needs no name to resume.
+        before = parts()
+        self.start("--radius", "100", size=["--size", f"{WIDTH + 100}x{HEIGHT}"])
+        self.shot()
+        self.command("export 60000x60000")
+        wait_for(lambda: len(parts()) > len(before))
+        self.assertEqual(len(list(self.folder.glob("*.parts-*"))), 1)
 
     def test_a_saved_picture_renders_the_same_again(self):
         self.start("seahorse-valley", "--look", "gold")
@@ -218,6 +227,11 @@ class Desktop(Case):
         self.assertIn("tone", Png("crop.png").location)
         for path in panned, "crop.png":
             self.assertLess(mean_difference(self.paint([str(path)]), Png(path).pixels()), 0.5)
+        # That tone is the picture's alone.
+        self.command("open crop.png")
+        wait_for(lambda: "tone" in self.location())
+        xdotool("key plus")
+        self.assertNotIn("tone", self.location())
 
     def test_locked_colours_stay_through_a_zoom_until_another_fractal(self):
         self.start()

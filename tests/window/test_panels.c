@@ -157,6 +157,9 @@ TEST(the_julia_pad_shows_the_present_formula_and_zooms)
         re[i] = decimal_double(location->scene.constant[0]);
     }
     assert_near((re[1] - re[0]) / (height / 1024 * box.w / 2 / box.h), 1, 0.02);
+    drive_command(window, "edit julia = 0.5,0.5"); /* which is far off the pad */
+    drive_frame(window);
+    assert_near(2 * floatexp_double(pad->view->radius), height, 0);
 }
 
 TEST(the_command_bar_takes_typing_and_completes)
@@ -174,7 +177,7 @@ TEST(a_long_line_is_recalled_after_a_longer_field_was_read)
     char *far = text_format("center -1.%01500d,0", 1),
          *line = text_format("colormap cycle:%01200d", 0);
     for (char *at = strchr(line, ':') + 1; *at; at += 8)
-        memcpy(at, " 102030 ", 8);
+        at[0] = at[7] = ' ';
     drive_key(window, SDLK_RETURN, 0);
     free(window->workspace->bar.text);
     window->workspace->bar.text = line;

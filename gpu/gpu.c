@@ -48,11 +48,11 @@ static struct driver_list list_drivers(const struct api *api)
     return list;
 }
 
-static bool has_gpu(const struct driver_list *list)
+static bool has_usable_gpu(const struct driver_list *list)
 {
     bool any = false;
     for (int i = 0; i < list->count; i++)
-        any |= !list->drivers[i]->is_cpu;
+        any |= !list->drivers[i]->is_cpu && !*list->drivers[i]->unusable.text;
     return any;
 }
 
@@ -73,7 +73,7 @@ static bool is_wanted(const struct driver *driver, int number, const struct engi
 {
     if (options->device_number)
         return number == options->device_number && is_named(options, driver->api);
-    return !driver->is_cpu || (options->api && !has_gpu(list));
+    return !driver->is_cpu || (options->api && !has_usable_gpu(list));
 }
 
 /* An NVIDIA card shows through both APIs. Gives its OpenCL to the device that has its CUDA, if
@@ -87,18 +87,15 @@ static bool pair_with_cuda(struct driver *driver, struct device *const *devices,
 }
 
 /* For a machine where no driver offered a card. It leaves the error empty if there is no card. */
-static void explain_absence(const struct driver_list lists[COUNT_OF(apis)], struct error *error)
+static void explain_absence(const struct driver_list *cuda, struct error *error)
 {
-    const struct driver_list *cuda = &lists[0], *opencl = &lists[1];
     unsigned vendor = pci_best_vendor(PCI_FOLDER);
     if (vendor == VENDOR_NVIDIA)
         *error = cuda->error;
     else if (vendor)
-        error_set(error, "no OpenCL driver offers the %s graphics; %s",
-                  vendor == VENDOR_AMD ? "AMD" : "Intel",
-                  *opencl->hint.text     ? opencl->hint.text
-                  : vendor == VENDOR_AMD ? "install ROCm's, or Mesa's"
-                                         : "install Intel's, or Mesa's");
+        error_set(error,
+                  "no OpenCL driver offers the %s graphics, which needs its maker's or Mesa's",
+                  vendor == VENDOR_AMD ? "AMD" : "Intel");
 }
 
 int gpu_find(const struct engine_options *options, struct device *devices[MAX_DEVICES],
@@ -116,8 +113,7 @@ int gpu_find(const struct engine_options *options, struct device *devices[MAX_DE
             continue;
         *list = list_drivers(api);
         if (!list->count && is_named(options, api->name) && (options->api || !list->is_absent))
-            error_set(error, "%s%s%s", list->error.text, *list->hint.text ? "; " : "",
-                      list->hint.text);
+            *error = list->error;
         bool wanted[MAX_DRIVERS] = {false};
         for (int i = 0; i < list->count; i++)
             wanted[i] = is_wanted(list->drivers[i], ++number, options, list);
@@ -136,7 +132,10 @@ int gpu_find(const struct engine_options *options, struct device *devices[MAX_DE
                   options->api ? options->api : "", options->api ? " " : "",
                   options->device_number - 1);
     if (!count && options->interactive && !*error->text)
-        explain_absence(lists, error);
+        explain_absence(&lists[0], error);
+    const struct error cause = *error, *hint = &lists[COUNT_OF(apis) - 1].hint;
+    if (!count && *cause.text && *hint->text)
+        error_set(error, "%s; %s", cause.text, hint->text);
     return count;
 }
 

@@ -2,7 +2,6 @@
 
 #include "app/panels/toolkit.h"
 #include "app/window/inset.h"
-#include "app/window/sizing.h"
 #include "app/workspace/dispatch.h"
 
 #define SHORTEST_FRAME 0.004 /* where there is no vertical sync to wait for */
@@ -25,7 +24,7 @@ static void attach(void *context, struct engine *engine)
 static void resize(void *context, int width, int height)
 {
     struct window *window = context;
-    SDL_Point size = sizing_around(window, width, height);
+    SDL_Point size = sizing_around(&window->sizing, width, height);
     if (MAX(width, height) > LARGEST_WINDOW)
         notices_say(&window->workspace->notices,
                     "size: the window accepts up to %d a side; export takes any size",
@@ -55,7 +54,8 @@ static char *paste(void)
 
 static struct layout layout_of(const struct window *window)
 {
-    return layout_of_window(window->workspace, window->scale, window->width, window->height);
+    return layout_of_window(window->workspace, window->sizing.scale, window->sizing.width,
+                            window->sizing.height);
 }
 
 /* Shows any change of the location, and tells the workspace how the picture stands. */
@@ -69,7 +69,7 @@ static void synchronise(struct window *window)
         navigator_resize(navigator, (int)layout.picture.w, (int)layout.picture.h);
     if (window->panels) {
         panels_surround(window->panels)->layout = layout;
-        panels_surround(window->panels)->scale = window->scale;
+        panels_surround(window->panels)->scale = window->sizing.scale;
     }
     if (!before || !scene_same_fractal(before, scene)) {
         char title[64];
@@ -87,11 +87,17 @@ static void synchronise(struct window *window)
     w->shown.version = navigator->version;
 }
 
+static void measure(struct window *window)
+{
+    sizing_measure(&window->sizing);
+    window->input.pixel_ratio = window->sizing.pixel_ratio;
+}
+
 bool window_connect(struct window *window, struct error *error)
 {
     if (!workspace_set_options(window->workspace, &window->workspace->options, error))
         return false;
-    sizing_measure(window);
+    measure(window);
     synchronise(window); /* the first picture is computed while the shaders compile */
     if (!(window->painter = painter_create(error)) ||
         !(window->panels = panels_create(window->workspace, error)))
@@ -118,6 +124,7 @@ struct window *window_open(const struct location *location, const struct options
     struct workspace *w = window->workspace = window->input.w = workspace_create(
         (struct host){window, wake, attach, resize, full_screen, copy, paste}, location);
     struct arrangement *arrangement = &w->memory.arrangement;
+    window->sizing = (struct sizing){&window->screen, w};
     w->options = *options;
     if (options->screenshot_dir)
         saver_set_folder(&w->saver, options->screenshot_dir);
@@ -125,7 +132,7 @@ struct window *window_open(const struct location *location, const struct options
     bool opened = screen_open(&window->screen, error);
     window->wake_event = SDL_RegisterEvents(1);
     if (opened)
-        sizing_show(window, location);
+        sizing_show(&window->sizing, location);
     if (!opened || !window_connect(window, error)) {
         window_close(window);
         return NULL;
@@ -155,16 +162,17 @@ static void on_window(struct window *window, const SDL_WindowEvent *event)
 {
     struct arrangement *arrangement = &window->workspace->memory.arrangement;
     Uint32 flags = SDL_GetWindowFlags(window->screen.window);
-    bool is_first = event->data1 == window->first_size.x && event->data2 == window->first_size.y;
+    bool is_first =
+        event->data1 == window->sizing.first_size.x && event->data2 == window->sizing.first_size.y;
     if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED && !(flags & SDL_WINDOW_FULLSCREEN) &&
         !is_first) {
-        window->first_size = (SDL_Point){0};
+        window->sizing.first_size = (SDL_Point){0};
         arrangement->width = event->data1;
         arrangement->height = event->data2;
     }
     if (event->event == SDL_WINDOWEVENT_SIZE_CHANGED ||
         event->event == SDL_WINDOWEVENT_DISPLAY_CHANGED)
-        sizing_measure(window);
+        measure(window);
     window->pace.hidden = flags & (SDL_WINDOW_MINIMIZED | SDL_WINDOW_HIDDEN);
 }
 
@@ -178,7 +186,7 @@ void window_handle(struct window *window, const SDL_Event *event)
 
 static struct box inset_of(const struct window *window)
 {
-    return inset_box(window->workspace, layout_of(window).picture, window->scale);
+    return inset_box(window->workspace, layout_of(window).picture, window->sizing.scale);
 }
 
 void window_update(struct window *window)
@@ -231,7 +239,7 @@ void window_arrange(struct window *window)
 void window_draw_picture(struct window *window)
 {
     struct box picture = panels_surround(window->panels)->layout.picture;
-    glViewport((int)picture.x, window->height - (int)(picture.y + picture.h), (int)picture.w,
+    glViewport((int)picture.x, window->sizing.height - (int)(picture.y + picture.h), (int)picture.w,
                (int)picture.h);
     pane_draw(&window->pane, window->painter);
 }
@@ -245,8 +253,8 @@ void window_present(struct window *window)
         pane_colour(&window->inset, window->painter);
     window_draw_picture(window);
     if (inset)
-        inset_draw(&window->inset, window->painter, box, window->height);
-    glViewport(0, 0, window->width, window->height);
+        inset_draw(&window->inset, window->painter, box, window->sizing.height);
+    glViewport(0, 0, window->sizing.width, window->sizing.height);
     toolkit_draw();
     SDL_GL_SwapWindow(window->screen.window);
     window->pace.dirty = window->pace.stale = false;

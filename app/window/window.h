@@ -4,6 +4,7 @@
 
 #include "app/window/input.h"
 #include "app/window/pane.h"
+#include "app/window/sizing.h"
 
 struct window {
     struct screen screen;
@@ -12,9 +13,7 @@ struct window {
     struct input input;
     struct painter *painter;
     struct pane pane, inset;
-    int width, height;    /* in pixels */
-    SDL_Point first_size; /* which was not the user's choice, so is not remembered */
-    float scale;          /* of text and controls */
+    struct sizing sizing;
 
     Uint32 wake_event;
     atomic_bool woken;
@@ -25,8 +24,7 @@ struct window {
     } pace;
 };
 
-/* If the location was given a size, the picture has that. Otherwise the window takes the one that
- * the user last left it at. */
+/* At the size that sizing_show describes. */
 struct window *window_open(const struct location *location, const struct options *options,
                            struct error *error);
 /* Abandons any pictures that are being saved. */

@@ -38,9 +38,10 @@ static void finish_save_location(struct task *task)
 void keeper_save(struct keeper *k, const char *path, bool may_replace, int64_t limit)
 {
     static const struct task_kind kind = {.run = run_save_location, .finish = finish_save_location};
-    /* Another format's name is left for location_write_as to refuse. The dialog did not ask about
+    /* Another format's name, or a folder's, is left to be refused. The dialog did not ask about
      * a name that is made longer here. */
-    bool is_whole = text_ends_with_any(path, IMPORT_EXTENSIONS) || output_is_stream(path);
+    bool is_whole =
+        text_ends_with_any(path, IMPORT_EXTENSIONS) || !*path_name(path) || output_is_stream(path);
     char *expanded = path_expand(path);
     struct saving *saving = allocate(1, sizeof *saving);
     *saving = (struct saving){limit, may_replace && is_whole};

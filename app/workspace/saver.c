@@ -24,6 +24,7 @@ struct shot {
     struct survey survey;
     bool surveyed;
     bool is_export, may_replace;
+    bool has_begun; /* its path was found to be usable */
     struct error warning;
     char *folder; /* to make first; or NULL */
     struct picture_format format;
@@ -84,7 +85,7 @@ static bool save_samples(struct task *task, const struct snapshot *snapshot)
     return (task->text = path);
 }
 
-static bool save_picture(struct task *task, const struct shot *shot, struct engine *engine)
+static bool save_picture(struct task *task, struct shot *shot, struct engine *engine)
 {
     struct picture_job job = {.location = &task->location,
                               .paths[PRODUCT_PICTURE] = task->text,
@@ -92,8 +93,8 @@ static bool save_picture(struct task *task, const struct shot *shot, struct engi
                               .survey = shot->surveyed ? &shot->survey : NULL,
                               .keep_existing = !shot->may_replace,
                               .disposable = !shot->is_export};
-    bool done = output_probe(task->text, &task->error) &&
-                picture_export(&job, engine, &task->progress, &task->error);
+    shot->has_begun = output_probe(task->text, &task->error);
+    bool done = shot->has_begun && picture_export(&job, engine, &task->progress, &task->error);
     if (job.saved_as) {
         free(task->text);
         task->text = job.saved_as;
@@ -102,7 +103,7 @@ static bool save_picture(struct task *task, const struct shot *shot, struct engi
 }
 
 /* From the window's samples, unless a render of its location would go to a higher limit. */
-static bool save_screenshot(struct task *task, const struct shot *shot, struct engine *engine)
+static bool save_screenshot(struct task *task, struct shot *shot, struct engine *engine)
 {
     struct location *location = &task->location;
     struct plan_request request = look_needs(&location->look, &location->scene);
@@ -125,8 +126,8 @@ static bool save_video(struct task *task, struct shot *shot, struct engine *engi
     }
     shot->video.output = task->text;
     shot->video.route.stops = &task->location;
-    return video_prepare(&shot->video, &shot->warning, &task->error) &&
-           video_export(&shot->video, engine, &task->progress, &task->error);
+    shot->has_begun = video_prepare(&shot->video, &shot->warning, &task->error);
+    return shot->has_begun && video_export(&shot->video, engine, &task->progress, &task->error);
 }
 
 static bool run_shot(struct task *task)
@@ -154,7 +155,7 @@ static void finish_shot(struct task *task)
     struct shot *shot = task->data;
     snapshot_free(&shot->snapshot);
     free(shot->folder);
-    if (shot->is_export && task->succeeded)
+    if (shot->is_export && (task->succeeded || !shot->has_begun))
         memory_set_export(s->memory, (struct unfinished){0});
     if (*shot->warning.text)
         notices_say(s->navigator->notices, "%s", shot->warning.text);
@@ -364,8 +365,9 @@ void saver_export(struct saver *s, const char *argument)
 {
     char *words = text_format("%s", argument), *rest = words;
     const char *size = text_word(&rest), *name = text_trim(rest);
-    /* Another format's name is left for picture_format_choose to refuse. */
-    bool is_whole = text_ends_with_any(name, IMPORT_EXTENSIONS " .mp4") || output_is_stream(name);
+    /* Another format's name, or a folder's, is left to be refused. */
+    bool is_whole = text_ends_with_any(name, IMPORT_EXTENSIONS " .mp4") || !*path_name(name) ||
+                    output_is_stream(name);
     export(s, &(struct export_order){0}, size ? size : "",
            *name ? path_with(name, is_whole ? "" : ".png") : NULL, false);
     free(words);

@@ -6,7 +6,6 @@
 #include "tests/app/mock_portal.h"
 #include "tests/support/support.h"
 
-#include <ftw.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -49,19 +48,11 @@ static int begin(void **state)
     return 0;
 }
 
-static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    (void)status;
-    (void)kind;
-    (void)walk;
-    return remove(path);
-}
-
 static int end(void **state)
 {
     (void)state;
     workspace_destroy(w);
-    return nftw(folder, remove_one, 8, FTW_DEPTH | FTW_PHYS);
+    return !remove_tree(folder);
 }
 
 static void settle(void)
@@ -253,6 +244,9 @@ TEST(a_name_gets_the_extension_that_it_lacks)
     run("save zoom1.5");
     run("export 8x8 zoom1.5");
     assert_false(access("zoom1.5.fringe", F_OK) || access("zoom1.5.png", F_OK));
+    run("export 8x8 nowhere/a.png"); /* which is not then the name of the next */
+    run("export 8x8");
+    assert_contains(w->notices.each->message.text, "Saved");
     run("save zoom.png");
     assert_contains(w->notices.each->message.text, "it accepts a name that ends in .fringe");
 }

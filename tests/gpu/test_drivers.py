@@ -30,6 +30,7 @@ def write_program(path, text):
 
 
 class OtherCompilers(Case):
+    @unittest.skipUnless(shutil.which("clang"), "there is no Clang")
     def test_every_kernel_compiles_for_each_maker(self):
         kernels = re.findall(r"X\(\w+, (\w+), (\d+)\)", (ROOT / "gpu/entries.h").read_text())
         self.assertGreaterEqual(len(kernels), 12)

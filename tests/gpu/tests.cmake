@@ -1,6 +1,9 @@
 test_program(test_gpu gpu/test_gpu.c fringe_gpu)
 test_case(cuda-card COMMAND test_gpu cuda)
 
+test_program(test_pci gpu/test_pci.c fringe_app)
+test_case(pci COMMAND test_pci)
+
 if(FRINGE_NVCC)
   set(sources driver kernels_32 kernels_48 kernels_64 memory queue)
   list(TRANSFORM sources REPLACE ".+" "gpu/stand_in/\\0.c")

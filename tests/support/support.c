@@ -4,6 +4,9 @@
 #include "render/engine/survey.h"
 #include "render/scene/view.h"
 
+#include <ftw.h>
+#include <stdio.h>
+
 static uint64_t random_state;
 
 void random_seed(uint64_t seed)
@@ -160,4 +163,17 @@ int64_t frame_minibrot_near(struct scene *scene, struct point point)
     find_place(scene, &(struct find_request){FIND_MINIBROT, 1, .near = &point}, &finding,
                &(struct progress){0}, &(struct error){0});
     return finding.period;
+}
+
+static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status;
+    (void)kind;
+    (void)walk;
+    return remove(path);
+}
+
+bool remove_tree(const char *folder)
+{
+    return !nftw(folder, remove_one, 8, FTW_DEPTH | FTW_PHYS);
 }

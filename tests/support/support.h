@@ -45,6 +45,9 @@ void random_seed(uint64_t seed);
 double random_between(double low, double high);
 int random_below(int count);
 
+/* With all that is in it. */
+bool remove_tree(const char *folder);
+
 /* A scene on the heap; scene_destroy ends it. */
 struct scene *scene_make(enum formula formula, const char *re, const char *im, const char *radius,
                          int width, int height, int64_t iterations);

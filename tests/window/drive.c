@@ -91,8 +91,8 @@ uint8_t *drive_capture(struct window *window)
     struct box picture = panels_surround(window->panels)->layout.picture;
     window_draw_picture(window);
     for (int y = 0; y < height; y++)
-        glReadPixels((int)picture.x, window->height - 1 - (int)picture.y - y, width, 1, GL_RGB,
-                     GL_UNSIGNED_BYTE, rgb + 3 * (size_t)y * (size_t)width);
+        glReadPixels((int)picture.x, window->sizing.height - 1 - (int)picture.y - y, width, 1,
+                     GL_RGB, GL_UNSIGNED_BYTE, rgb + 3 * (size_t)y * (size_t)width);
     return rgb;
 }
 
@@ -136,12 +136,13 @@ struct box drive_find(struct window *window, const char *name)
 void drive_aim(struct window *window, const char *name, double share)
 {
     struct box box = drive_find(window, name);
-    for (int turn = 0; box.w == 0 || (box.x > (float)window->width - 330 &&
-                                      box.y + box.h > (float)window->height - 60);
+    for (int turn = 0; box.w == 0 || (box.x > (float)window->sizing.width - 330 &&
+                                      box.y + box.h > (float)window->sizing.height - 60);
          turn++) {
         if (turn > 60)
             fail_msg("there is no widget \"%s\"", name);
-        drive_move(window, window->width - 16, window->height / 2); /* on its scroll bar */
+        drive_move(window, window->sizing.width - 16,
+                   window->sizing.height / 2); /* on its scroll bar */
         drive_wheel(window, turn ? -2 : 16);
         if (turn && box.w > 0 && box.y == drive_find(window, name).y) /* it scrolls no further */
             break;

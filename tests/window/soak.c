@@ -67,12 +67,13 @@ static void send_input(struct window *window)
                                         "formula mandelbrot"};
     int what = random_below(100);
     if (what < 12) { /* a click where the side panel may be */
-        drive_move(window, window->width - random_below(330), random_below(window->height));
+        drive_move(window, window->sizing.width - random_below(330),
+                   random_below(window->sizing.height));
         drive_button(window, SDL_BUTTON_LEFT, true);
         drive_button(window, SDL_BUTTON_LEFT, false);
     } else if (what < 30) {
-        drive_move(window, random_below(window->width + 20) - 10,
-                   random_below(window->height + 20) - 10);
+        drive_move(window, random_below(window->sizing.width + 20) - 10,
+                   random_below(window->sizing.height + 20) - 10);
     } else if (what < 45) {
         drive_button(window, random_below(4) ? SDL_BUTTON_LEFT : SDL_BUTTON_RIGHT, random_below(2));
     } else if (what < 65) {

@@ -373,7 +373,7 @@ class Desktop(Case):
             line = self.screen(BAR + HEIGHT, BAR)
             return any(r > 200 and r > b + 80 and g < 170 for r, g, b in zip(*[iter(line)] * 3))
 
-        self.start(*ENDLESS)
+        self.start(*ENDLESS, "--backend", "cpu")
         self.assertFalse(status_is_red())
         self.process.kill()
         old = {**os.environ, "LD_LIBRARY_PATH": os.environ["STAND_IN"], "STAND_IN_VERSION": "9000"}

@@ -202,7 +202,7 @@ TEST(the_picture_has_an_area_of_its_own)
         const struct box picture = panels_surround(window->panels)->layout.picture;
         assert_true(picture.y >= menu.y + menu.h && (turn || picture.w <= tab.x));
         assert_true(status.w > 0 && picture.y + picture.h <= status.y);
-        assert_int_equal(location->scene.width, turn ? window->width : WIDTH);
+        assert_int_equal(location->scene.width, turn ? window->sizing.width : WIDTH);
         assert_int_equal(location->scene.height, HEIGHT);
         /* The view's centre is the area's, so a zoom there leaves it alone. */
         double before = decimal_double(location->scene.center[0]),
@@ -311,7 +311,7 @@ TEST(the_panels_keep_the_mouse_from_the_picture_until_tab_hides_them)
     for (int hidden = 0; hidden < 2; hidden++) {
         struct floatexp radius = location->scene.radius;
         drive_frame(window);
-        drive_move(window, window->width - 100, HEIGHT / 2);
+        drive_move(window, window->sizing.width - 100, HEIGHT / 2);
         drive_wheel(window, 2);
         assert_near(floatexp_ratio(radius, location->scene.radius), hidden ? 2 : 1, 1e-9);
         assert_int_equal(drive_find(window, "File menu").w == 0, hidden);

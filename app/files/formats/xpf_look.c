@@ -27,7 +27,8 @@ static void read_own_stops(struct reading *r, struct xaos_palette *palette)
 static bool read_palette(struct reading *r, struct xaos_palette *palette, double *shift)
 {
     const char *maker = "defaultpalette";
-    for (const struct pair *pair = r->pairs; pair < r->pairs + r->count; pair++) {
+    for (int i = 0; i < r->count; i++) {
+        const struct pair *pair = &r->pairs[i];
         double more = 0;
         if (!strcasecmp(pair->key, "shiftpalette") && text_to_number(pair->value, &more))
             *shift += fmod(more, XAOS_CYCLE);

@@ -1,6 +1,7 @@
 #include "app/signals.h"
 
-#include "app/files/output.h"
+#include "app/files/temporary.h"
+#include "render/base/base.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -36,7 +37,7 @@ static void *await_signal(void *unused)
     struct timespec until = clock_deadline(asked ? GRACE_NANOSECONDS : 0);
     while (sem_timedwait(&arrived, &until) && errno == EINTR)
         continue;
-    output_abandon_all();
+    temporaries_abandon();
     _Exit(EXIT_FAILURE);
     return unused;
 }

@@ -36,11 +36,6 @@ static void open_temporary(struct output *output, const struct stat *old, bool s
         fchmod(output->fd, old->st_mode & 0777);
 }
 
-void output_abandon_all(void)
-{
-    temporaries_abandon();
-}
-
 static bool open_output(struct output *output, const char *path, bool sweep, struct error *error)
 {
     /* Through a link, the file it points to is replaced. */

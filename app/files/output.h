@@ -28,8 +28,6 @@ bool output_commit(struct output *output, struct error *error);
 char *output_commit_as_new(struct output *output, struct error *error);
 /* Harmless on a closed output. */
 void output_discard(struct output *output);
-/* For a process that is about to end: removes every temporary file, and blocks new ones. */
-void output_abandon_all(void);
 
 /* What follows its last slash. */
 const char *path_name(const char *path);

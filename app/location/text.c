@@ -177,6 +177,13 @@ char *path_expand(const char *path)
     return text_format("%s%s", tilde ? home : "", path + tilde);
 }
 
+char *path_with(const char *name, const char *extension)
+{
+    char *expanded = path_expand(name), *path = text_format("%s%s", expanded, extension);
+    free(expanded);
+    return path;
+}
+
 char *text_unquote(char *text)
 {
     size_t length = strlen(text);

@@ -39,6 +39,8 @@ bool text_to_number(const char *text, double *value);
 bool text_need_number(const char *name, const char *text, double *value, struct error *error);
 /* A leading ~ becomes the home folder. The caller frees the result. */
 char *path_expand(const char *path);
+/* The same, with an extension added. */
+char *path_with(const char *name, const char *extension);
 /* Without the quotes around it, if it has a pair. */
 char *text_unquote(char *text);
 

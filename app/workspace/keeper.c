@@ -42,12 +42,10 @@ void keeper_save(struct keeper *k, const char *path, bool may_replace, int64_t l
      * a name that is made longer here. */
     bool is_whole =
         text_ends_with_any(path, IMPORT_EXTENSIONS) || !*path_name(path) || output_is_stream(path);
-    char *expanded = path_expand(path);
     struct saving *saving = allocate(1, sizeof *saving);
     *saving = (struct saving){limit, may_replace && is_whole};
     task_start(k->tasks, &kind, k, &k->navigator->location,
-               text_format("%s%s", expanded, is_whole ? "" : ".fringe"), saving);
-    free(expanded);
+               path_with(path, is_whole ? "" : ".fringe"), saving);
 }
 
 struct bookmarking {

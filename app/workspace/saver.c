@@ -303,7 +303,7 @@ static void choose_tone(struct saver *s, struct shot *shot, const struct locatio
     uint32_t job = checksum_of(location);
     bool resumes = last->path && last->tone && last->job == job && !strcmp(last->path, path) &&
                    location_set(&toned, "tone", &(struct error){0}, "%s", last->tone);
-    if (!resumes && shown_is_settled(s->shown) && s->shown->version == s->navigator->version)
+    if (!resumes && shown_is_settled_at(s->shown, s->navigator->version))
         look_lock(&toned.look, &toned.scene, &s->shown->snapshot->survey);
     shot->surveyed = toned.look.lock.limit;
     shot->survey = (struct survey){toned.look.lock.limit, toned.look.lock.tone};
@@ -351,14 +351,6 @@ static void export(struct saver *s, const struct export_order *order, const char
         free(path);
     }
     location_free(&location);
-}
-
-/* The caller frees it. */
-static char *path_with(const char *name, const char *extension)
-{
-    char *expanded = path_expand(name), *path = text_format("%s%s", expanded, extension);
-    free(expanded);
-    return path;
 }
 
 void saver_export(struct saver *s, const char *argument)

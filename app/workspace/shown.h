@@ -19,6 +19,12 @@ static inline bool shown_is_settled(const struct shown *shown)
     return shown->phase == PHASE_ANTIALIASING || shown->phase == PHASE_FINISHED;
 }
 
+/* The same, and it is the picture of this version of the location. */
+static inline bool shown_is_settled_at(const struct shown *shown, uint64_t version)
+{
+    return shown->version == version && shown_is_settled(shown);
+}
+
 /* The limit that the scene's `iterations` comes to, so far. */
 static inline int64_t shown_limit(const struct shown *shown, const struct scene *scene)
 {

@@ -177,7 +177,7 @@ void thumbnails_update(struct thumbnails *t)
 {
     const struct scene *scene = &t->navigator->location.scene;
     const struct tone_lock *lock = &t->navigator->location.look.lock;
-    if (shown_is_settled(t->shown) && t->shown->version == t->navigator->version &&
+    if (shown_is_settled_at(t->shown, t->navigator->version) &&
         !(t->view && scene_equal(t->view, scene) && lock_equal(&t->lock, lock))) {
         t->lock = *lock;
         scene_destroy(t->view);

@@ -144,7 +144,7 @@ bool workspace_is_locked(const struct workspace *w)
 
 static void lock_when_settled(struct workspace *w)
 {
-    if (!w->wants_lock || !shown_is_settled(&w->shown) || w->shown.version != w->navigator.version)
+    if (!w->wants_lock || !shown_is_settled_at(&w->shown, w->navigator.version))
         return;
     struct location locked = {0};
     location_copy(&locked, &w->navigator.location);
